@@ -1,0 +1,1 @@
+"""Windows to alerts: personal baseline, state and alert policy."""

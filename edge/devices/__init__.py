@@ -1,0 +1,1 @@
+"""Drivers for the ADS1292, the buzzer and the button."""

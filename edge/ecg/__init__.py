@@ -1,0 +1,1 @@
+"""Samples to beats: filters, QRS detection, signal quality, P and T waves."""

@@ -1,0 +1,1 @@
+"""Beats to windows: cleaning, spectrum and features."""

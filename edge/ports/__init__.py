@@ -1,0 +1,1 @@
+"""The only code that imports spidev, a GPIO library or machine."""

@@ -1,0 +1,1 @@
+"""The settings table, its validation and its storage on the box."""

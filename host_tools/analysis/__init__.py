@@ -1,0 +1,1 @@
+"""Floating-point methods, scoring and threshold fitting."""

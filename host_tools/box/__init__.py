@@ -1,0 +1,1 @@
+"""The USB client and deployment."""

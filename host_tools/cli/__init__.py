@@ -1,0 +1,1 @@
+"""One file per command, with no logic of its own."""

@@ -1,0 +1,70 @@
+"""The `cabpulse` command: finds the subcommand and turns errors into exit statuses."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from edge import __version__
+from host_tools.errors import CabpulseError, InputError
+
+# Each name is a module here, with a function `command` or, for a group, a Typer `app`.
+COMMANDS = {
+    "Recordings": ("demo", "replay", "evaluate", "export", "report"),
+    "The box": ("config", "status", "selftest", "live", "record", "journal", "deploy", "simulate"),
+    "Analyses": ("compare-cleaning", "sinus", "fit-k", "wavelet", "fit-state"),
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cabpulse {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """An open driver monitor. Not a medical or certified safety device."""
+
+
+def build(only: str | None = None) -> typer.Typer:
+    """The command tree. Naming the command in use saves importing the others."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    panels = {name: panel for panel, names in COMMANDS.items() for name in names}
+    for name in [only] if only in panels else panels:
+        module = import_module(f"host_tools.cli.{name.replace('-', '_')}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name, rich_help_panel=panels[name])
+        else:
+            app.command(name, rich_help_panel=panels[name])(module.command)
+    return app
+
+
+def main() -> None:
+    # Nothing here gains from BLAS threads, and starting them costs CPU time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Unwind on a plain kill too, so that scratch files are removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="cabpulse")
+    except Exception as error:
+        if os.environ.get("CABPULSE_DEBUG"):
+            raise
+        print(f"cabpulse: {_explain(error)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, CabpulseError | OSError):
+        return str(error)
+    return (
+        f"Unexpected {type(error).__name__}: {error}. "
+        "Run again with CABPULSE_DEBUG=1 and report what it prints."
+    )

@@ -1,0 +1,46 @@
+"""Writes files whole or not at all, and never over an input."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from host_tools.errors import InputError
+
+
+def refuse_overwrite(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Raise if a target is one of the inputs under any name, or is a folder."""
+    sources = [path for path in inputs if path.exists()]
+    for target in targets:
+        if target.is_dir():
+            raise InputError(
+                f"{target} is a folder, so it cannot be written. Choose another --out."
+            )
+        if target.exists() and any(target.samefile(source) for source in sources):
+            raise InputError(f"Writing {target} would overwrite the input. Choose another --out.")
+
+
+@contextmanager
+def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yield a scratch folder whose files move into `folder` only if the block completes."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".cabpulse-", dir=folder))
+    except OSError as error:
+        cause = "it is a file" if folder.is_file() else error.strerror
+        raise InputError(f"Cannot write into {folder}: {cause}. Choose another --out.") from error
+    try:
+        yield scratch
+        files = sorted(scratch.iterdir())
+        refuse_overwrite([folder / file.name for file in files], inputs)
+        for file in files:
+            os.replace(file, folder / file.name)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Keep a CSV cell of free text from being run as a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

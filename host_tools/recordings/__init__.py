@@ -1,0 +1,1 @@
+"""Readers and writers for WFDB, EDF and text recordings."""

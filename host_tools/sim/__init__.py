@@ -1,0 +1,1 @@
+"""The simulated chip, the stand-in buses and a synthetic driver."""
