@@ -1,1 +1,55 @@
-"""The public Python API."""
+"""The public Python API: replay a recording through the box's own code.
+
+>>> import cabpulse
+>>> trip = cabpulse.replay("physionet:mitdb/100", settings={"cleaning.method": "wavelet"})
+>>> trip.windows["lf_hf"]
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from edge import __version__
+from host_tools import arrays as _arrays
+from host_tools.errors import CabpulseError, InputError
+from host_tools.recordings.opening import open_recording as _open_recording
+from host_tools.replay import replay as _replay
+from host_tools.settings_file import read_settings
+from host_tools.trip import Event, Trip
+
+__all__ = [
+    "CabpulseError",
+    "Event",
+    "InputError",
+    "Trip",
+    "__version__",
+    "read_settings",
+    "replay",
+    "replay_ecg",
+    "replay_rr",
+]
+
+_Settings = Mapping[str, bool | int | str]
+
+
+def replay(
+    source: str | Path,
+    *,
+    channel: str | int | None = None,
+    fs: float | None = None,
+    unit: str | None = None,
+    settings: _Settings | None = None,
+) -> Trip:
+    """Replay any INPUT that `cabpulse replay` takes."""
+    return _replay(_open_recording(source, channel, fs, unit), settings)
+
+
+def replay_ecg(ecg_mv: ArrayLike, fs: float, *, settings: _Settings | None = None) -> Trip:
+    """Replay one ECG lead in millivolts, with NaN for missing samples."""
+    return _replay(_arrays.ecg_recording(ecg_mv, fs), settings)
+
+
+def replay_rr(rr_ms: ArrayLike, *, settings: _Settings | None = None) -> Trip:
+    """Replay consecutive RR intervals in milliseconds."""
+    return _replay(_arrays.rr_recording(rr_ms), settings)

@@ -1,0 +1,47 @@
+"""Recordings made from arrays in memory."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from host_tools.errors import InputError
+from host_tools.recordings.model import BeatRecording, EcgRecording, Floats
+
+_FS_HZ = (50, 100_000)
+_MEDIAN_RR_MS = (200, 3000)
+_LONGEST_S = 7 * 24 * 3600
+
+
+def _series(values: ArrayLike, name: str) -> Floats:
+    try:
+        series = np.array(values, float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold only numbers.") from error
+    if series.ndim != 1 or not len(series):
+        raise InputError(f"{name} must be one series of numbers, not of shape {series.shape}.")
+    return series
+
+
+def ecg_recording(ecg_mv: ArrayLike, fs: float, name: str = "ECG") -> EcgRecording:
+    """One lead in millivolts. Values that are not finite become gaps."""
+    samples = _series(ecg_mv, "ecg_mv")
+    if not _FS_HZ[0] <= fs <= _FS_HZ[1]:
+        raise InputError(f"fs is {fs}, but must be from {_FS_HZ[0]} to {_FS_HZ[1]} Hz.")
+    samples[~np.isfinite(samples)] = np.nan
+    return EcgRecording(
+        name, (), "ECG", float(fs), len(samples), lambda start, stop: samples[start:stop].copy()
+    )
+
+
+def rr_recording(rr_ms: ArrayLike, name: str = "RR") -> BeatRecording:
+    """Consecutive intervals in milliseconds, with the first beat at time 0."""
+    intervals = _series(rr_ms, "rr_ms")
+    bad = np.flatnonzero(~(np.isfinite(intervals) & (intervals > 0)))
+    if len(bad):
+        raise InputError(f"rr_ms[{bad[0]}] is {intervals[bad[0]]}, but must be above 0.")
+    median = np.median(intervals)
+    if not _MEDIAN_RR_MS[0] <= median <= _MEDIAN_RR_MS[1]:
+        raise InputError(f"The median interval is {median:g}, not a heartbeat in milliseconds.")
+    times_s = np.r_[0, np.cumsum(intervals)] / 1000
+    if times_s[-1] > _LONGEST_S:
+        raise InputError("rr_ms adds up to more than 7 days. Split it.")
+    return BeatRecording(name, (), times_s, np.arange(len(times_s)) == 0, float(times_s[-1]))

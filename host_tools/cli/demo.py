@@ -1,0 +1,20 @@
+"""cabpulse demo"""
+
+from host_tools.cli import terminal
+from host_tools.cli.options import DEFAULT_OUT, Out
+
+
+def command(out: Out = DEFAULT_OUT) -> None:
+    """Run a synthetic drive through the whole path. Needs no network or hardware."""
+    from host_tools.demo import timeline
+    from host_tools.replay import replay
+    from host_tools.saving import check_destination, save_trip
+    from host_tools.sim.synthetic import demo_drive
+    from host_tools.summary import describe
+
+    check_destination(out, ())
+    with terminal.progress("Synthetic drive") as progress:
+        trip = replay(demo_drive(), progress=progress)
+    save_trip(trip, out)
+    terminal.say(f"{timeline(trip)}\n\n{describe(trip)}")
+    terminal.say(f"Results are in {out}; open {out / 'report.html'}")

@@ -1,0 +1,38 @@
+"""cabpulse replay"""
+
+from typing import Annotated
+
+import typer
+
+from host_tools.cli import terminal
+from host_tools.cli.options import DEFAULT_OUT, Channel, Config, Fs, Out, Set, Source, Unit
+
+
+def command(
+    source: Source,
+    out: Out = DEFAULT_OUT,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+    config: Config = None,
+    overrides: Set = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
+) -> None:
+    """Play a recording through the simulated chip and the box's own code."""
+    from dataclasses import replace
+
+    from host_tools.recordings.opening import open_recording
+    from host_tools.replay import replay
+    from host_tools.saving import check_destination, save_trip
+    from host_tools.settings_file import load_settings
+    from host_tools.summary import describe
+
+    settings = load_settings(config, overrides or ())
+    recording = open_recording(source, channel, fs, unit)
+    inputs = (*recording.files, *([config] if config else []))
+    check_destination(out, inputs)
+    with terminal.progress(recording.name) as progress:
+        trip = replace(replay(recording, settings, progress), files=inputs)
+    save_trip(trip, out, report=not no_report)
+    terminal.say(describe(trip))
+    terminal.say(f"Results are in {out}" + ("" if no_report else f"; open {out / 'report.html'}"))

@@ -1,0 +1,62 @@
+"""Plays a recording through the simulated chip and the real edge code."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from edge.settings.validate import SettingError, validated
+from host_tools.errors import InputError
+from host_tools.recorder import Recorder
+from host_tools.recordings.model import EcgRecording, Recording
+from host_tools.sim.rig import run_beats, run_ecg
+from host_tools.trip import BEAT_COLUMNS, INTERVAL_COLUMNS, WINDOW_COLUMNS, Trip, make_table
+
+Progress = Callable[[float], None]  # takes the share done, 0 to 1
+
+
+class _ProgressRecorder(Recorder):
+    def __init__(self, duration_s: float, progress: Progress) -> None:
+        super().__init__()
+        self._duration_s = duration_s
+        self._progress = progress
+
+    def on_second(self, time_s: int, condition: str) -> None:
+        super().on_second(time_s, condition)
+        if time_s % 10 == 0:
+            self._progress(min(time_s / self._duration_s, 1))
+
+
+def replay(
+    recording: Recording,
+    settings: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Trip:
+    """Run the monitor on a recording. `settings` may hold only those that differ from default."""
+    try:
+        complete = validated(dict(settings or {}))
+    except SettingError as error:
+        raise InputError(str(error)) from error
+    found = _ProgressRecorder(recording.duration_s, progress) if progress else Recorder()
+    if isinstance(recording, EcgRecording):
+        run_ecg(recording.chunks(), complete, found, found.on_pin)
+    else:
+        run_beats(
+            recording.times_s,
+            recording.after_gap,
+            recording.duration_s,
+            complete,
+            found,
+            found.on_pin,
+        )
+    return Trip(
+        name=recording.name,
+        duration_s=recording.duration_s,
+        windows=make_table(WINDOW_COLUMNS, found.windows),
+        events=sorted(found.events, key=lambda event: event.time_s),
+        settings=complete,
+        beats=make_table(BEAT_COLUMNS, found.beats),
+        intervals=make_table(INTERVAL_COLUMNS, found.intervals),
+        conditions=found.conditions,
+        recording=recording,
+        files=recording.files,
+        notes=recording.notes,
+    )

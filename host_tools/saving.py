@@ -1,0 +1,58 @@
+"""Writes a trip's CSV files, summary and report."""
+
+import csv
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from host_tools.output import refuse_overwrite, spreadsheet_text, staged
+from host_tools.trip import Event, Table, Trip
+
+FILES = ("beats.csv", "windows.csv", "events.csv", "summary.json", "report.html")
+
+# Enough decimals to hold the device's values exactly: 0.25 ms ticks, and thousandths elsewhere.
+_DECIMALS = {"time_s": 5, "p_s": 5, "t_s": 5, "rr_ms": 2, "end_s": 0, "sinus": 0}
+
+
+def _cells(name: str, column: np.ndarray) -> Iterable[str]:
+    if column.dtype.kind == "U":
+        return map(spreadsheet_text, column.tolist())
+    decimals = _DECIMALS.get(name, 3)
+    return ("" if value != value else f"{value:.{decimals}f}" for value in column.tolist())
+
+
+def _write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[str]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(rows)
+
+
+def write_table(path: Path, table: Table) -> None:
+    _write_csv(path, table, zip(*(_cells(*item) for item in table.items()), strict=True))
+
+
+def check_destination(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a folder that cannot take the results, before the work is done."""
+    refuse_overwrite([folder / name for name in FILES], inputs)
+    with staged(folder):
+        pass
+
+
+def save_trip(trip: Trip, folder: Path, *, report: bool = True) -> None:
+    """Write all of the files or, if interrupted, none of them."""
+    with staged(folder, trip.files) as scratch:
+        write_table(scratch / "beats.csv", trip.beats)
+        write_table(scratch / "windows.csv", trip.windows)
+        events = (
+            (f"{time_s:.3f}", spreadsheet_text(event), spreadsheet_text(detail))
+            for time_s, event, detail in trip.events
+        )
+        _write_csv(scratch / "events.csv", Event._fields, events)
+        (scratch / "summary.json").write_text(json.dumps(trip.summary(), indent=2) + "\n", "utf-8")
+        if report:
+            from host_tools.report.page import render
+
+            (scratch / "report.html").write_text(render(trip), "utf-8", errors="replace")
