@@ -1,0 +1,59 @@
+"""The ECG without mains hum, in a ring that every later stage reads.
+
+A position is a count of samples, wrapped by POSITION_MASK. Its low bits index the ring.
+"""
+
+from array import array
+
+from edge.compat import const
+from edge.ecg.repair import BRIDGE, MENDED_MASK
+
+TRACE_MASK = const(2047)
+POSITION_MASK = const(0x1FFFFFF)  # wraps together with the ticks
+UNITS_PER_MV = const(650)
+
+_DELAY = const(3)  # of the seven-tap filter
+LAG = BRIDGE + _DELAY  # the trace ends this many samples before the input does
+_COUNTS_PER_UNIT = const(400)  # at gain 1, with the filter's own gain of 75
+
+
+class Trace:
+    """A five-sample sum cancels 50 Hz, and the taps (8, -1, 8) cancel 60 Hz.
+
+    Together they keep the phase linear and halve the amplitude at 25 Hz.
+    """
+
+    def __init__(self, position: int) -> None:
+        self.ring = array("i", bytes(4 * (TRACE_MASK + 1)))
+        self.end = (position - LAG) & POSITION_MASK  # the position after the newest sample
+        self._divisor = _COUNTS_PER_UNIT
+
+    def set_gain(self, gain: int) -> None:
+        self._divisor = _COUNTS_PER_UNIT * gain
+
+    def level(self, counts: int) -> None:
+        """Fill the ring with one value, so that an electrode's offset makes no step."""
+        value = 75 * counts // self._divisor
+        for i in range(TRACE_MASK + 1):
+            self.ring[i] = value
+
+    def extend(self, mended: "array[int]", head: int, count: int) -> None:
+        """Filter the `count` samples that have become final in `mended`."""
+        first = head - BRIDGE - count
+        mask = MENDED_MASK
+        x1 = mended[(first - 1) & mask]
+        x2 = mended[(first - 2) & mask]
+        x3 = mended[(first - 3) & mask]
+        x4 = mended[(first - 4) & mask]
+        x5 = mended[(first - 5) & mask]
+        sum1 = x1 + x2 + x3 + x4 + x5
+        sum2 = sum1 - x1 + mended[(first - 6) & mask]
+        ring = self.ring
+        divisor = self._divisor
+        shift = self.end - first
+        for i in range(first, first + count):
+            sum0 = sum1 + mended[i & mask] - mended[(i - 5) & mask]
+            ring[(i + shift) & TRACE_MASK] = (8 * (sum0 + sum2) - sum1) // divisor
+            sum2 = sum1
+            sum1 = sum0
+        self.end = (self.end + count) & POSITION_MASK
