@@ -1,0 +1,274 @@
+#!/bin/bash
+# Makes a Raspberry Pi into a self-starting cabpulse box, updates one, or undoes it all.
+set -euo pipefail
+umask 022
+
+usage() {
+    cat <<'END'
+Usage: sudo hardware/install.sh [--buzzer active|passive] [--usb on|off]
+       sudo hardware/install.sh --uninstall [--purge]
+
+  --buzzer     A passive buzzer needs PWM on GPIO 18, which turns analogue audio off.
+               At first: active.
+  --usb        The serial link to a laptop. At first: on, if this Pi has a port for it.
+  --uninstall  Remove the box, but keep its settings and journal.
+  --purge      Remove those and the cabpulse user too.
+
+Run it again to update. It keeps earlier choices, the settings and the journal.
+END
+}
+
+here=$(cd "$(dirname "$0")" && pwd)
+root=${CABPULSE_ROOT:-} # the tests' scratch folder
+program=$root/opt/cabpulse
+state=$root/var/lib/cabpulse
+python=$program/venv/bin/python
+
+readonly LIBRARIES=("spidev>=3.6" "gpiod>=2.0.2")
+readonly BEGIN="# cabpulse: begin (install.sh rewrites these lines)"
+readonly END="# cabpulse: end"
+readonly GADGET_OVERLAY="dtoverlay=dwc2,dr_mode=peripheral"
+readonly PWM_OVERLAY="dtoverlay=pwm,pin=18,func=2"
+
+# Where each file of pi/ goes.
+declare -rA SYSTEM_FILES=(
+    [cabpulse.service]=/etc/systemd/system/cabpulse.service
+    [90-cabpulse.rules]=/etc/udev/rules.d/90-cabpulse.rules
+    [spi.conf]=/etc/modules-load.d/cabpulse-spi.conf
+    [usb-gadget.conf]=/etc/modules-load.d/cabpulse-usb-gadget.conf
+    [watchdog.conf]=/etc/systemd/system.conf.d/cabpulse.conf
+    [journald.conf]=/etc/systemd/journald.conf.d/cabpulse.conf
+)
+
+buzzer="" usb="" uninstall=no purge=no reboot=no
+
+refuse() {
+    echo "install.sh: $1" >&2
+    exit 2
+}
+
+fail() {
+    echo "install.sh: $1" >&2
+    exit 1
+}
+
+read_options() {
+    while (($#)); do
+        case $1 in
+        --buzzer)
+            [[ ${2:-} =~ ^(active|passive)$ ]] || refuse "--buzzer takes active or passive."
+            buzzer=$2
+            shift
+            ;;
+        --usb)
+            [[ ${2:-} =~ ^(on|off)$ ]] || refuse "--usb takes on or off."
+            usb=$2
+            shift
+            ;;
+        --uninstall) uninstall=yes ;;
+        --purge) purge=yes ;;
+        -h | --help)
+            usage
+            exit 0
+            ;;
+        *) refuse "There is no option $1. See --help." ;;
+        esac
+        shift
+    done
+    [[ $purge == no || $uninstall == yes ]] || refuse "--purge goes with --uninstall."
+}
+
+check_system() {
+    model=$(tr -d '\0' 2>/dev/null <"$root/proc/device-tree/model") || true
+    [[ $model == "Raspberry Pi"* ]] || refuse "This is not a Raspberry Pi. Run it on the box itself."
+    [[ $(id -u) == 0 ]] || refuse "This needs root. Run it with sudo."
+    [[ $(findmnt -n -o FSTYPE "$root/") != overlay ]] ||
+        refuse "The read-only overlay is on, so changes would be gone after a reboot. Turn it off first (docs/hardware.md)."
+    config=$root/boot/firmware/config.txt
+    [[ -f $config ]] ||
+        refuse "There is no /boot/firmware/config.txt. Use Raspberry Pi OS Bookworm or later."
+    [[ $(findmnt -n -o OPTIONS --target "$config") != ro,* ]] ||
+        refuse "The boot partition is read-only. Run: sudo mount -o remount,rw /boot/firmware"
+    [[ $(grep -cF "$BEGIN" "$config") == "$(grep -cF "$END" "$config")" ]] ||
+        refuse "A marker around cabpulse's lines in /boot/firmware/config.txt is gone. Delete the rest of those lines by hand."
+}
+
+# On the other models the port feeds the on-board hub: gadget mode would cut off USB and Ethernet.
+has_gadget_port() {
+    [[ $model =~ Zero|Model\ A|Pi\ [45]|Compute\ Module\ [45] ]]
+}
+
+our_boot_lines() {
+    sed -n "/^$BEGIN/,/^$END/p" "$config"
+}
+
+settle_choices() {
+    local earlier
+    earlier=$(our_boot_lines)
+    if [[ -z $buzzer ]]; then
+        if [[ $earlier == *"$PWM_OVERLAY"* ]]; then buzzer=passive; else buzzer=active; fi
+    fi
+    if [[ -z $usb ]]; then
+        usb=off
+        if has_gadget_port && [[ -z $earlier || $earlier == *"$GADGET_OVERLAY"* ]]; then usb=on; fi
+    fi
+    [[ $usb == off ]] || has_gadget_port ||
+        refuse "A $model has no USB device port. Leave out --usb on."
+    if [[ $usb == on ]] &&
+        grep -rqsE '^[^#]*g_ether' "$root"/etc/modules{,-load.d} "$root/boot/firmware/cmdline.txt"; then
+        refuse "The USB port is set up as a network gadget (g_ether). Turn that off, or pass --usb off."
+    fi
+}
+
+# Replaces a file with standard input so that a power cut leaves the old or the new one.
+# Sets `changed` to tell whether they differed.
+put() {
+    local target=$1
+    mkdir -p "${target%/*}"
+    cat >"$target.new"
+    if cmp -s "$target.new" "$target"; then
+        rm "$target.new"
+        changed=no
+    else
+        sync "$target.new"
+        mv "$target.new" "$target"
+        changed=yes
+    fi
+}
+
+# Puts the given lines in place of ours in config.txt, or at its end the first time.
+set_boot_lines() {
+    local text
+    text=$(LINES_TO_SET=$1 awk -v begin="$BEGIN" -v end="$END" '
+        function ours() { if (!done && ENVIRON["LINES_TO_SET"] != "") print ENVIRON["LINES_TO_SET"]; done = 1 }
+        index($0, begin) == 1 { inside = 1; ours() }
+        !inside { print }
+        index($0, end) == 1 { inside = 0 }
+        END { ours(); printf "." }' "$config") # the dot keeps blank lines at the end
+    put "$config" < <(printf %s "${text%.}")
+    [[ $changed == no ]] || reboot=yes
+}
+
+boot_lines() {
+    printf '%s\n' "$BEGIN" "[all]" "dtparam=spi=on"
+    [[ $buzzer == active ]] || printf '%s\n' "dtparam=audio=off" "$PWM_OVERLAY"
+    [[ $usb == off ]] || echo "$GADGET_OVERLAY"
+    echo "$END"
+}
+
+# The venv sees the system's packages so that its RPi.GPIO can serve the other GPIO back end.
+install_libraries() {
+    if "$python" -c 'import spidev; from gpiod import LineSettings' 2>/dev/null; then
+        return # an update needs no network
+    fi
+    python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+        refuse "This needs Python 3.11 or later. Use Raspberry Pi OS Bookworm or later."
+    echo "Installing spidev and gpiod."
+    {
+        apt-get update -qq &&
+            apt-get install -qq -y --no-install-recommends python3-venv python3-dev gcc libc6-dev &&
+            python3 -m venv --clear --system-site-packages "$program/venv" &&
+            "$python" -m pip install --quiet --no-cache-dir "${LIBRARIES[@]}"
+    } || fail "spidev and gpiod could not be installed. Check the network and run this again."
+}
+
+# The new code must load before it takes the place of the old.
+stage_program() {
+    rm -rf "$program/staged"
+    mkdir -p "$program/staged"
+    tar -C "$here/.." --exclude=__pycache__ --exclude=edge/ports/rp2 -cf - edge |
+        tar -C "$program/staged" --no-same-owner -xf -
+    chmod -R u=rwX,go=rX "$program/staged"
+    "$python" -m compileall -q "$program/staged" &&
+        PYTHONPATH=$program/staged "$python" -P -c 'import edge.ports.linux.main' && return
+    rm -rf "$program/staged"
+    fail "The program does not load, so it was not installed. Get a fresh copy of cabpulse."
+}
+
+switch_program() {
+    sync -f "$program"
+    [[ ! -d $program/edge ]] || mv "$program/edge" "$program/staged/old"
+    mv "$program/staged/edge" "$program/edge"
+    rm -rf "$program/staged"
+    put "$program/cabpulse-edge" <"$here/pi/cabpulse-edge"
+    chmod 755 "$program/cabpulse-edge"
+}
+
+add_user() {
+    groupadd --system --force spi
+    groupadd --system --force gpio
+    getent passwd cabpulse >/dev/null ||
+        useradd --system --user-group --no-create-home --home-dir /var/lib/cabpulse \
+            --shell /usr/sbin/nologin cabpulse
+    mkdir -p "$state"
+    chown -R cabpulse:cabpulse "$state"
+    chmod 700 "$state"
+}
+
+install_system_files() {
+    local name target
+    for name in "${!SYSTEM_FILES[@]}"; do
+        target=$root${SYSTEM_FILES[$name]}
+        if [[ $name == usb-gadget.conf && $usb == off ]]; then
+            rm -f "$target"
+        else
+            put "$target" <"$here/pi/$name"
+            [[ $changed == no || $name == cabpulse.service ]] || reboot=yes
+        fi
+    done
+}
+
+install_box() {
+    settle_choices
+    install_libraries
+    stage_program
+    add_user
+    switch_program
+    install_system_files
+    set_boot_lines "$(boot_lines)"
+    systemctl daemon-reload
+    systemctl enable --quiet cabpulse.service
+    sync -f "$program" "$config"
+
+    echo "Installed, for $([[ $buzzer == active ]] && echo an || echo a) $buzzer buzzer, with the USB link $usb."
+    [[ $buzzer == active ]] || echo 'Set buzzer.type = "passive" with cabpulse config push.'
+    if [[ $reboot == yes || ! -e $root/dev/spidev0.0 ]]; then
+        echo "Reboot to start the box: sudo reboot"
+    else
+        systemctl restart cabpulse.service ||
+            fail "The service did not start. See why with: journalctl -u cabpulse"
+        echo "The service has been restarted."
+    fi
+}
+
+remove_box() {
+    local target
+    if [[ -e $root${SYSTEM_FILES[cabpulse.service]} ]]; then
+        systemctl disable --now --quiet cabpulse.service
+    fi
+    for target in "${SYSTEM_FILES[@]}"; do
+        rm -f "$root$target"
+    done
+    rm -rf "$program"
+    [[ -z $(our_boot_lines) ]] || set_boot_lines ""
+    systemctl daemon-reload
+    if [[ $purge == yes ]]; then
+        purge_state
+    elif [[ -d $state ]]; then
+        echo "The settings and journal stay in /var/lib/cabpulse; --uninstall --purge removes them."
+    fi
+    sync -f "$root/" "$config"
+    echo "Removed. Reboot to release the pins and the USB port."
+}
+
+purge_state() {
+    if [[ -d $state ]]; then
+        find "$state" -mindepth 1 -delete
+        findmnt "$state" >/dev/null || rmdir "$state" # a data partition stays mounted
+    fi
+    if getent passwd cabpulse >/dev/null; then userdel cabpulse; fi
+}
+
+read_options "$@"
+check_system
+if [[ $uninstall == yes ]]; then remove_box; else install_box; fi
