@@ -40,6 +40,8 @@ TABLE = (
     Setting("ecg.lead_off", True, _BOOL, "Sense loose electrodes with a 6 nA current."),
     Setting("ecg.detector", "shape", ("shape", "first-difference"),
             "QRS detector: by learned shape and rhythm, or method 2 as published."),
+    Setting("ecg.waves", "learned", ("learned", "classic"),
+            "P and T search: placed by the driver's average beat, or method 2 as published."),
 
     Setting("cleaning.method", "median", ("median", "wavelet", "wavelet-classic", "off"),
             "How bad beats are taken out of the RR series."),
