@@ -8,14 +8,14 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from host_tools.recordings.opening import open_recording as _open_recording
+from host_tools.settings_file import read_settings
 from numpy.typing import ArrayLike
 
 from edge import __version__
 from host_tools import arrays as _arrays
 from host_tools.errors import CabpulseError, InputError
-from host_tools.recordings.opening import open_recording as _open_recording
 from host_tools.replay import replay as _replay
-from host_tools.settings_file import read_settings
 from host_tools.trip import Event, Trip
 
 __all__ = [

@@ -11,7 +11,7 @@ Source = Annotated[
     str,
     typer.Argument(
         metavar="INPUT",
-        help="A WFDB record or annotation file, physionet:mitdb/100, EDF, BDF, text ECG or RR file.",
+        help="WFDB record or annotations, physionet:mitdb/100, EDF, BDF, text ECG or RR file.",
         show_default=False,
     ),
 ]

@@ -1,0 +1,97 @@
+"""The words at the top of the report."""
+
+from collections import Counter
+from html import escape
+from typing import Any
+
+from edge import records
+from edge.settings.table import defaults
+from host_tools.summary import clock, span
+from host_tools.trip import Trip
+
+_KINDS = {
+    "drowsy": "Drowsiness",
+    "stress": "Stress",
+    "lost": "Monitoring lost",
+    "fault": "Box fault",
+}
+_JUDGED_STATES = (records.AWAKE, records.DROWSY, records.STRESS)
+_ALERTS_SHOWN = 10  # the others fold away
+
+
+def headline(facts: dict[str, Any]) -> str:
+    """One sentence. Silence counts as good news only for the time the box could judge."""
+    counts = Counter(_KINDS.get(alert["kind"], "Other").lower() for alert in facts["alerts"])
+    judged_s = _judged_s(facts)
+    if counts:
+        total = counts.total()
+        kinds = ", ".join(f"{count} for {kind}" for kind, count in counts.most_common())
+        found = f"{total} alert{'s' * (total > 1)}: {kinds}."
+    else:
+        found = "No alerts."
+    if not judged_s:
+        return f"The driver's state was never judged: too little good signal. {found}"
+    if judged_s < facts["duration_s"] / 2:
+        return f"{found} The driver's state was judged for only {span(judged_s)}."
+    return found
+
+
+def _judged_s(facts: dict[str, Any]) -> int:
+    return sum(facts["state_s"].get(state, 0) for state in _JUDGED_STATES)
+
+
+def _tiles(facts: dict[str, Any]) -> str:
+    pulse = facts["median_hr_bpm"]
+    tiles = {
+        "Time monitored": span(facts["duration_s"]),
+        "Usable signal": f"{100 * facts['usable_share']:.0f} %",
+        "State judged for": span(_judged_s(facts)),
+        "Median pulse": "unknown" if pulse is None else f"{pulse:.0f} a minute",
+    }
+    cells = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in tiles.items())
+    return f'<dl class="tiles">{cells}</dl>'
+
+
+def _alert_list(alerts: list[dict[str, Any]]) -> str:
+    items = "".join(
+        f'<li class="{alert["kind"] if alert["kind"] in _KINDS else "other"}">'
+        f'<button data-time="{alert["time_s"]:.0f}" title="Show on the timeline">'
+        f"{clock(alert['time_s'])}</button>"
+        f"<span><b>{escape(_KINDS.get(alert['kind'], alert['kind']))}</b> "
+        f"{escape(alert['reason'])}</span></li>"
+        for alert in alerts
+    )
+    return f'<ul class="alerts">{items}</ul>' if alerts else ""
+
+
+def _origin(facts: dict[str, Any]) -> str:
+    if facts["source"] == "journal":
+        when = f"started {facts['started']}" if facts["started"] else "with no clock time"
+        return f"Journal of a box, {when}."
+    if facts["source"] == "beats":
+        return "Replay of beat times, with no ECG."
+    return f"Replay of {facts['channel']} at {facts['fs_hz']:g} Hz through the simulated chip."
+
+
+def html(trip: Trip) -> str:
+    facts = trip.summary()
+    first, rest = facts["alerts"][:_ALERTS_SHOWN], facts["alerts"][_ALERTS_SHOWN:]
+    more = f"<details><summary>{len(rest)} more</summary>{_alert_list(rest)}</details>"
+    return "".join(
+        [
+            f'<p class="quiet">{escape(_origin(facts))}</p>',
+            *(f'<p class="note">{escape(note)}</p>' for note in trip.notes),
+            f'<p id="verdict">{headline(facts)}</p>',
+            _tiles(facts),
+            _alert_list(first),
+            more if rest else "",
+        ]
+    )
+
+
+def settings_html(trip: Trip) -> str:
+    usual = defaults()
+    changed = [
+        f"{key} = {value}" for key, value in trip.settings.items() if usual.get(key) != value
+    ]
+    return escape(f"Changed settings: {', '.join(changed)}." if changed else "Default settings.")
