@@ -1,0 +1,28 @@
+"""How much the link and the journal may ask of each kind of board."""
+
+
+class Board:
+    """The limits of a Linux board, which has memory to spare and a disk that costs no samples."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.flush_s = 2  # the longest that a journal record waits to be written
+        self.part_kb = 1024
+        self.journal_files = 2000
+        self.stores_ecg = True
+        self.tap_samples = 1 << 18  # 17 minutes, which is seconds of a fast simulation
+        self.payload_bytes = 12288  # of a reply's samples or journal text, before base64
+        self.files_per_request = 32
+        self.usb_piece_bytes = 4096
+        if name == "pico":
+            self._shrink_to_pico()
+
+    def _shrink_to_pico(self) -> None:
+        self.flush_s = 300  # a flash erase stops the interrupts and so loses samples
+        self.part_kb = 32
+        self.journal_files = 100
+        self.stores_ecg = False
+        self.tap_samples = 1 << 10  # 4 s
+        self.payload_bytes = 768
+        self.files_per_request = 4
+        self.usb_piece_bytes = 64  # one USB packet, which a writable port takes without blocking

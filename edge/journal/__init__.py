@@ -1,0 +1,1 @@
+"""The trip journal: checksummed records, appended to files of bounded size."""

@@ -1,0 +1,220 @@
+"""Turns windows and events into the records of a trip, and writes them in batches."""
+
+from edge import __version__, lines, records
+from edge.disk import explain
+from edge.journal.shelf import Shelf, file_name
+from edge.tap import INDEX_MASK
+from edge.timebase import SAMPLE_RATE_HZ
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from edge.boards import Board
+    from edge.disk import Disk
+    from edge.settings.table import Settings
+    from edge.tap import Tap
+
+FORMAT = "cabpulse-journal"
+VERSION = 1
+
+# Attributes of a Window, in the order stored. Each header repeats them, so the list may change.
+WINDOW_FIELDS = (
+    "state", "reason", "hr_milli", "sdnn_milli", "rmssd_milli", "lf_milli", "hf_milli",
+    "lf_hf_milli", "baevsky_milli", "k_amplitude_milli", "k_phase_milli", "quality_milli",
+    "drowsiness_milli", "stress_milli",
+)  # fmt: skip
+
+_WINDOW_STEP_S = 10
+_EMPTY_CAB_S = 30 * 60  # ends a trip, so that a parked box does not write over its history
+_DAY_S = 24 * 3600  # ends a trip too; and by then the chip's clock may be 20 minutes out
+_AFTER_ALERT_S = 10  # a driver may well stop and switch off after an alert, so it is saved early
+_ALERT_SPACING_S = 60  # but on a Pico not more often than this
+_RETRY_S = 30  # after a disk error
+_BATCH_BYTES = 4096  # one flash block
+_BACKLOG_BYTES = 8192  # the most that waits for a failing disk
+_LEAST_PART_KB = 16  # holds a header, the settings and a full backlog
+_DETAIL_CHARS = 300
+
+
+class Journal:
+    """No disk error leaves this class unless a host asked for the work; it goes into `problem`."""
+
+    def __init__(self, disk: "Disk", board: "Board", tap: "Tap", settings: "Settings") -> None:
+        self.shelf = Shelf(disk, board.journal_files)
+        self.problem = ""
+        self.trip: int | None = None  # given at the trip's first write
+        self._board = board
+        self._tap = tap
+        self._settings = settings
+        self._now_s = 0
+        self._heart_at_s = 0
+        self._written_at_s = -_ALERT_SPACING_S
+        self._due_s = 0
+        self._clock: tuple[int, str] | None = None
+        self._origin_s: int | None = None  # the start of the trip; None between trips
+        self._batch: list[bytes] = []
+        self._batch_bytes = 0
+        self._part = 0
+        self._room_bytes = 0  # left in the part
+        self._opening: list[bytes] = []  # what the part must start with, until that is written
+        self._raw = False
+        self.configure(settings)
+
+    def configure(self, settings: "Settings") -> None:
+        changed = {key: value for key, value in settings.items() if value != self._settings[key]}
+        if changed:
+            self._add("settings", self._now_s, changed)
+        if "journal.max_kb" in changed:
+            self._room_bytes = 0  # a new part applies the new cap
+        self._settings = settings
+        enabled = settings["journal.enabled"]
+        self._raw = enabled and settings["journal.raw_ecg"] and self._board.stores_ecg
+        if self._raw:
+            self._tap.start()
+        if not enabled:
+            self.end_trip()
+        elif self._origin_s is None:
+            self._begin_trip()
+
+    def set_clock(self, utc: str) -> None:
+        """Note the host's time. Headers carry it, so a trip that had none gets a new part."""
+        if self._clock is None:
+            self._room_bytes = 0
+        known, self._clock = self._clock, (self._now_s, utc)
+        if known is None:
+            self._add("clock", self._now_s, utc)
+
+    def add_window(self, window: records.Window) -> None:
+        values = [getattr(window, field) for field in WINDOW_FIELDS]
+        self._add("window", window.end_s, values)
+
+    def add_event(self, time_s: int, event: str, detail: str) -> None:
+        self._add("event", time_s, [event, detail[:_DETAIL_CHARS]])
+        if event == "alert" and not self.problem:
+            soon_s = max(time_s + _AFTER_ALERT_S, self._written_at_s + _ALERT_SPACING_S)
+            self._due_s = min(self._due_s, soon_s)
+
+    def end_second(self, time_s: int, condition: str) -> None:
+        self._now_s = time_s
+        if condition == records.GOOD or condition == records.NOISY:  # noqa: SIM109
+            self._heart_at_s = time_s
+            if self._origin_s is None and self._settings["journal.enabled"]:
+                self._begin_trip()
+        if self._origin_s is None:
+            return
+        if self._raw:
+            self._add_ecg(time_s)
+        if time_s - self._heart_at_s >= _EMPTY_CAB_S or time_s - self._origin_s >= _DAY_S:
+            self.end_trip()
+        elif time_s >= self._due_s or (self._batch_bytes >= _BATCH_BYTES and not self.problem):
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._batch:
+            return
+        try:
+            self._write_batch()
+        except OSError as error:
+            self.problem = explain(error)
+            self._due_s = self._now_s + max(_RETRY_S, self._board.flush_s)
+        else:
+            self.problem = ""
+            self._batch, self._batch_bytes = [], 0
+            self._written_at_s = self._now_s
+
+    def end_trip(self) -> None:
+        self._add("end", self._now_s, None)
+        self.flush()
+        self._drop_trip()
+
+    def erase(self, trip: int | None, most_files: int) -> bool:
+        """Erase one trip or all, a few files at a call. True when done. Monitoring goes on."""
+        running = self._origin_s is not None and trip in (None, self.trip)
+        if running:
+            self._drop_trip()
+        try:
+            return self.shelf.erase(trip, most_files)
+        finally:
+            if running:
+                self._begin_trip()
+
+    def _begin_trip(self) -> None:
+        self._origin_s = self._now_s - self._now_s % _WINDOW_STEP_S
+        self._heart_at_s = self._now_s
+        if self._clock and self._now_s - self._clock[0] > _DAY_S:
+            self._clock = None
+
+    def _drop_trip(self) -> None:
+        self.trip = self._origin_s = None
+        self._batch, self._batch_bytes = [], 0
+        self._part = self._room_bytes = 0
+        self._opening = []
+
+    def _add_ecg(self, time_s: int) -> None:
+        wanted = (time_s - 1) % (INDEX_MASK + 1) * SAMPLE_RATE_HZ & INDEX_MASK
+        first, count, packed = self._tap.samples(wanted, SAMPLE_RATE_HZ)
+        if (first, count) == (wanted, SAMPLE_RATE_HZ):
+            self._add("ecg", time_s, [self._settings["ecg.gain"], packed])
+
+    def _add(self, kind: str, time_s: int, content: "Any") -> None:
+        if self._origin_s is None or time_s - self._origin_s < (kind in ("window", "ecg")):
+            return  # between trips, or about a span that ended before this one began
+        if not self._batch and not self.problem:
+            self._due_s = self._now_s + self._board.flush_s
+        line = lines.encode([kind, time_s - self._origin_s, content])
+        self._batch.append(line)
+        self._batch_bytes += len(line)
+        while self._batch_bytes > _BACKLOG_BYTES:
+            self._drop_oldest()
+
+    def _drop_oldest(self) -> None:
+        """Events are the last to go."""
+        index = 0
+        while index < len(self._batch) and self._batch[index].startswith(b'$["event"'):
+            index += 1
+        self._batch_bytes -= len(self._batch.pop(index % len(self._batch)))
+
+    def _write_batch(self) -> None:
+        disk = self.shelf.disk
+        if self.trip is None:
+            self.trip = self.shelf.next_trip()
+        if self.problem and self._room_bytes > 0:  # some of the failed write may have landed
+            name = file_name(self.trip, self._part)
+            used = disk.size(name) if name in disk.names() else None
+            if used is None:
+                self._opening = self._header()
+            self._room_bytes = self._part_kb() * 1024 - (used or 0)
+        if self._room_bytes < self._batch_bytes + sum(map(len, self._opening)):
+            self.shelf.make_room(self._part_kb(), self._settings["journal.max_kb"])
+            self._part += 1
+            self._room_bytes = self._part_kb() * 1024
+            self._opening = self._header()
+        pieces = self._opening + self._batch
+        disk.append(file_name(self.trip, self._part), pieces)
+        self._room_bytes -= sum(map(len, pieces))
+        self._opening = []
+
+    def _part_kb(self) -> int:
+        """A sixteenth of the cap in whole blocks, so that pruning takes little at a time."""
+        share_kb = self._settings["journal.max_kb"] // 64 * 4
+        return max(_LEAST_PART_KB, min(share_kb, self._board.part_kb))
+
+    def _header(self) -> "list[bytes]":
+        """Each part can be read without those before it."""
+        origin_s, clock = self._origin_s or 0, self._clock
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "cabpulse": __version__,
+            "board": self._board.name,
+            "trip": self.trip,
+            "part": self._part,
+            "clock": clock and [clock[0] - origin_s, clock[1]],
+            "window": WINDOW_FIELDS,
+        }
+        time_s = self._now_s - origin_s
+        return [
+            lines.encode(["header", time_s, header]),
+            lines.encode(["settings", time_s, self._settings]),
+        ]

@@ -1,0 +1,180 @@
+"""What each request does. Arguments are numbers and setting values: never code, never a path."""
+
+import os
+from binascii import b2a_base64, hexlify
+
+from edge import __version__
+from edge.disk import explain, is_missing
+from edge.journal.shelf import file_name
+from edge.journal.writer import WINDOW_FIELDS
+from edge.link.server import PROTOCOL, Refusal
+from edge.settings.table import TABLE
+from edge.settings.validate import SettingError, check
+from edge.tap import INDEX_MASK
+from edge.timebase import CLOCK_MASK
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from edge.link.server import Message
+    from edge.program import Program
+    from edge.settings.table import Settings
+
+_SETTINGS_PER_REPLY = 24
+_BEATS_PER_REPLY = 64
+_UTC_SHAPE = "0000-00-00T00:00:00Z"
+
+
+class Requests:
+    """One `do_` method for each request. Each can be repeated safely if its reply was lost."""
+
+    def __init__(self, program: "Program") -> None:
+        self._program = program
+        self._run = hexlify(os.urandom(4)).decode()  # tells a host that the box has restarted
+        self._batch: int | None = None
+        self._staged: Settings = {}
+
+    def answer(self, request: "Message") -> "Message":
+        name = request["do"]
+        # A table, since looking up a stranger's names would intern them on MicroPython.
+        if not isinstance(name, str) or name not in _HANDLERS:
+            raise Refusal("unknown", "This box does not know that request. Update its software.")
+        try:
+            return _HANDLERS[name](self, request)
+        except SettingError as error:
+            raise Refusal("setting", str(error))
+        except OSError as error:
+            raise Refusal("disk", explain(error))
+
+    def do_hello(self, request: "Message") -> "Message":
+        return {
+            "product": "cabpulse",
+            "protocol": PROTOCOL,
+            "version": __version__,
+            "board": self._program.board.name,
+            "run": self._run,
+        }
+
+    def do_update(self, request: "Message") -> "Message":
+        if self._program.board.name != "pico":
+            raise Refusal("unsupported", "Only a Pico is updated over USB. Rerun the installer.")
+        self._program.stop_for_update()
+        return {}
+
+    def do_clock(self, request: "Message") -> "Message":
+        utc = request.get("utc")
+        if not isinstance(utc, str) or _shape(utc) != _UTC_SHAPE:
+            raise Refusal("argument", "utc must look like 2030-01-31T08:00:00Z.")
+        self._program.journal.set_clock(utc)
+        return {}
+
+    def do_status(self, request: "Message") -> "Message":
+        program = self._program
+        window, journal = program.window, program.journal
+        status = program.loop.status()
+        status["counters"]["rejected_lines"] = program.server.rejected
+        status["signal"] = program.condition
+        status["alert"] = program.alert
+        status["window"] = window and {name: getattr(window, name) for name in WINDOW_FIELDS}
+        status["settings"] = {
+            "source": program.store.source,
+            "problem": program.store.problem or None,
+            "restart": bool(program.awaiting_restart()),
+        }
+        status["journal"] = {
+            "enabled": program.settings["journal.enabled"],
+            "trip": journal.trip,
+            "problem": journal.problem or None,
+        }
+        return status
+
+    def do_settings(self, request: "Message") -> "Message":
+        start = _number(request, "start", 0)
+        stop = start + _SETTINGS_PER_REPLY
+        stored, waiting = self._program.store.settings, self._program.awaiting_restart()
+        values = {setting.key: stored[setting.key] for setting in TABLE[start:stop]}
+        return {
+            "values": values,
+            "restart": [key for key in waiting if key in values],
+            "next": stop if stop < len(TABLE) else None,
+        }
+
+    def do_stage(self, request: "Message") -> "Message":
+        batch, values = _number(request, "batch"), request.get("values")
+        if not isinstance(values, dict):
+            raise Refusal("argument", "values must be an object of settings.")
+        for key, value in values.items():
+            check(key, value)
+        if batch != self._batch:
+            self._batch, self._staged = batch, {}
+        self._staged.update(values)
+        return {"count": len(self._staged)}
+
+    def do_commit(self, request: "Message") -> "Message":
+        batch, count = _number(request, "batch"), _number(request, "count")
+        staged = self._staged if batch == self._batch else {}
+        if count != len(staged):
+            raise Refusal("incomplete", "Some settings did not reach the box. Push them again.")
+        self._program.change_settings(staged)
+        return {"restart": self._program.awaiting_restart()}
+
+    def do_selftest(self, request: "Message") -> "Message":
+        self._program.loop.start_selftest()
+        return {}
+
+    def do_selftest_result(self, request: "Message") -> "Message":
+        return {"checks": self._program.loop.selftest_result()}
+
+    def do_signal(self, request: "Message") -> "Message":
+        program, tap = self._program, self._program.tap
+        tap.start()
+        sample = _number(request, "sample", tap.next_sample) & INDEX_MASK
+        beat = _number(request, "beat", tap.next_beat) & INDEX_MASK
+        first, count, packed = tap.samples(sample, program.board.payload_bytes // 4)
+        next_beat, beats = tap.beats(beat, _BEATS_PER_REPLY)
+        return {
+            "run": self._run,
+            "gain": program.settings["ecg.gain"],
+            "first": first,
+            "count": count,
+            "samples": packed,
+            "more": (first + count) & INDEX_MASK != tap.next_sample or next_beat != tap.next_beat,
+            "beats": beats,
+            "next_beat": next_beat,
+        }
+
+    def do_trips(self, request: "Message") -> "Message":
+        journal, after = self._program.journal, _number(request, "after", 0)
+        if request.get("flush") is True:
+            journal.flush()
+        trips = journal.shelf.trips(after, self._program.board.files_per_request)
+        return {"trips": trips, "running": journal.trip}
+
+    def do_read(self, request: "Message") -> "Message":
+        name = file_name(_number(request, "trip"), _number(request, "part"))
+        offset, size = _number(request, "offset", 0), self._program.board.payload_bytes
+        try:
+            data = self._program.journal.shelf.disk.read(name, offset, size)
+        except OSError as error:
+            if is_missing(error):
+                raise Refusal("missing", "The journal has no such trip or part.")
+            raise
+        return {"data": b2a_base64(data).decode().rstrip(), "more": len(data) == size}
+
+    def do_erase(self, request: "Message") -> "Message":
+        trip = None if request.get("trip") == "all" else _number(request, "trip")
+        done = self._program.journal.erase(trip, self._program.board.files_per_request)
+        return {"more": not done}
+
+
+_HANDLERS = {name[3:]: getattr(Requests, name) for name in dir(Requests) if name[:3] == "do_"}
+
+
+def _number(request: "Message", name: str, default: int | None = None) -> int:
+    value = request.get(name, default)
+    if type(value) is not int or not 0 <= value <= CLOCK_MASK:
+        raise Refusal("argument", "%s must be a whole number from 0 to %d." % (name, CLOCK_MASK))
+    return value
+
+
+def _shape(text: str) -> str:
+    return "".join("0" if "0" <= c <= "9" else c for c in text)

@@ -1,0 +1,127 @@
+"""The box's whole program: the main loop, with stored settings, journal and USB link around it."""
+
+from edge.alertness.patterns import SETTINGS_FALLBACK
+from edge.boards import Board
+from edge.journal.writer import Journal
+from edge.link.requests import Requests
+from edge.link.server import Server
+from edge.loop import Loop
+from edge.records import Beat, Sink, Window
+from edge.settings.store import SettingsStore
+from edge.settings.table import TABLE
+from edge.settings.validate import validated
+from edge.tap import Tap
+from edge.timebase import elapsed_ms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from edge.ports.contract import Port
+    from edge.settings.table import Settings
+
+_BUSY_WAIT_MS = 2  # between steps while a host is talking
+_BUSY_FOR_MS = 100
+_UPDATE_REPLY_MS = 1000  # how long an update waits for its reply to be read
+
+
+class Program(Sink):
+    """A port calls `step` over and over until `stop_reason` is set, and `close` at the end."""
+
+    def __init__(self, port: "Port") -> None:
+        self.board = Board(port.name)
+        self.store = SettingsStore(port.disk)
+        self.stop_reason = ""
+        self.condition: str | None = None  # of the signal in the last second
+        self.window: Window | None = None
+        self.alert: tuple[int, str] | None = None  # time and detail of the latest
+        self.tap = Tap(self.board.tap_samples)
+        self.server = Server(port.link, Requests(self).answer, self.board.usb_piece_bytes)
+        self._port = port
+        self._update_asked_ms: int | None = None
+        self._host_heard_ms: int | None = None
+        self._start_loop()
+
+    def step(self) -> int:
+        """Do what is due, without blocking. Returns the ms that may pass before the next step."""
+        wait_ms = self.loop.step()
+        now_ms = self._port.now_ms()
+        if self.server.step():
+            self._host_heard_ms = now_ms
+        asked_ms = self._update_asked_ms
+        if asked_ms is not None and (
+            not self.server.sending or elapsed_ms(now_ms, asked_ms) > _UPDATE_REPLY_MS
+        ):
+            self.stop_reason = "update"
+        heard_ms = self._host_heard_ms
+        if heard_ms is not None and elapsed_ms(now_ms, heard_ms) < _BUSY_FOR_MS:
+            return min(wait_ms, _BUSY_WAIT_MS)
+        self._host_heard_ms = None
+        return wait_ms
+
+    def close(self) -> None:
+        """Silence the buzzer and finish the journal."""
+        try:
+            self.loop.close()
+        finally:
+            self.journal.end_trip()
+            self._port.disk.close()
+
+    def stop_for_update(self) -> None:
+        self._update_asked_ms = self._port.now_ms()
+
+    def change_settings(self, changes: "Settings") -> None:
+        """Check, apply and store. If any of the three fails, the old settings stay in force."""
+        stored, before = validated(changes, self.store.settings), self.settings
+        if stored == self.store.settings and not self.store.problem:
+            return
+        running = {s.key: (before if s.restart else stored)[s.key] for s in TABLE}
+        try:
+            self.loop.configure(running)
+            self.store.save(stored, last_good=before)
+        except Exception:
+            self.loop.configure(before)
+            raise
+        self.settings = running
+        if running["ecg.gain"] != before["ecg.gain"]:
+            self.tap.forget_samples()
+        self.journal.configure(running)
+
+    def awaiting_restart(self) -> "list[str]":
+        """The keys that are stored but not yet in force."""
+        return [s.key for s in TABLE if self.store.settings[s.key] != self.settings[s.key]]
+
+    def on_samples(self, samples: "array[int]", count: int) -> None:
+        self.tap.add_samples(samples, count)
+
+    def on_beat(self, beat: Beat) -> None:
+        self.tap.add_beat(beat.ticks)
+
+    def on_second(self, time_s: int, condition: str) -> None:
+        self.condition = condition
+        self.journal.end_second(time_s, condition)
+
+    def on_window(self, window: Window) -> None:
+        self.window = window
+        self.journal.add_window(window)
+
+    def on_event(self, time_s: int, event: str, detail: str) -> None:
+        if event == "alert":
+            self.alert = (time_s, detail)
+        self.journal.add_event(time_s, event, detail)
+
+    def _start_loop(self) -> None:
+        """Valid settings can still be too much for a board, and must not leave it silent."""
+        while True:
+            try:
+                self.settings = self.store.settings
+                self.journal = Journal(self._port.disk, self.board, self.tap, self.settings)
+                self.loop = Loop(self._port, self.settings, self)
+                break
+            except Exception as error:
+                problem = "The stored settings failed with %s." % type(error).__name__
+                if not self.store.fall_back(problem):
+                    raise
+        if self.store.problem:
+            self.loop.announce(SETTINGS_FALLBACK)
+            self.on_event(0, "settings_fallback", self.store.source + ": " + self.store.problem)
