@@ -18,6 +18,7 @@ _MOST_CHANGE = const(2048)  # 0.4 mV: the most that one beat may differ, so arte
 _LEAST_QRS_SLOPE = const(200)  # 2.3 mV/s, about that of a P wave
 _MOST_DROP = const(4000)  # keeps a score within 31 bits
 
+_SHORTEST_PR_BINS = const(5)  # 76 ms
 _LONGEST_PR_BINS = const(25)  # 400 ms
 _LONGEST_RT_BINS = const(37)  # 590 ms
 _P_FLANK_BINS = const(4)  # a wave has fallen back within this distance of its peak
@@ -49,20 +50,26 @@ class AverageBeat:
                 change = limit if change > 0 else -limit
             bins[i] += change // beats
 
-    def place(self, p: "Zone", t: "Zone", rr_ticks: int) -> None:
+    def place(self, p: "Zone", t: "Zone", rr_ticks: int, short_rr_ticks: int) -> None:
         """Find QRS, then T after it, then P between the last T and QRS."""
         rr = rr_ticks // _TICKS_PER_BIN
-        onset = self._qrs_edge(-1)
+        short = short_rr_ticks // _TICKS_PER_BIN
+        onset = self._qrs_edge(-1) - 1  # a bin early, lest the foot of QRS make a trough of PR
         end = self._qrs_edge(1)
-        # T peaks in the first 70 % of the cycle, and its bands stop short of the next P.
-        latest = _R_BIN + min(max(rr - 10, rr * 5 // 9), rr * 7 // 10, _LONGEST_RT_BINS)
-        latest = max(latest, end + 3)
-        self._blur(end, min(latest + 3, _BINS - 1) if rr < 50 else latest + _T_FLANK_BINS, 1, t)
-        t_bin = self._choose(t, latest, _R_BIN + 9 + rr // 7, _T_FLANK_BINS, p.sign)
+
+        # T peaks in the first 70 % of a short cycle, and its bands stop before the next P.
+        latest = min(max(short - 10, short * 5 // 9), short * 7 // 10, _LONGEST_RT_BINS)
+        latest = max(_R_BIN + latest, end + 3)
+        last = max(latest + 2, min(latest + _T_FLANK_BINS, _R_BIN + short - 12))
+        self._blur(t, end, last, 1)
+        usual = _R_BIN + 9 + rr // 7  # 290 ms at a pulse of 60, 215 ms at 120
+        t_bin = self._choose(t, latest, usual, _T_FLANK_BINS, p.sign)
+
+        # P peaks after the last T has ended, most often about 100 ms before QRS starts.
         earliest = max(_R_BIN - _LONGEST_PR_BINS, t_bin - rr + 5 + rr // 12)
-        earliest = min(earliest, onset - 3)
-        self._blur(earliest - 2, onset, 0, p)
-        self._choose(p, onset, onset - 6, _P_FLANK_BINS, 0)
+        self._blur(p, min(earliest, onset - 4) - 2, onset, 0)
+        latest = min(onset - 2, _R_BIN - _SHORTEST_PR_BINS)
+        self._choose(p, latest, onset - 6, _P_FLANK_BINS, 0)
 
     def _qrs_edge(self, direction: int) -> int:
         """The first bin on one side of R from which the slope stays gentle for 32 ms."""
@@ -79,7 +86,7 @@ class AverageBeat:
             i += direction
         return i
 
-    def _blur(self, first: int, last: int, half: int, zone: "Zone") -> None:
+    def _blur(self, zone: "Zone", first: int, last: int, half: int) -> None:
         """Give a zone these bins, and smooth them without letting their neighbours in."""
         zone.first = 2 * first
         zone.last = min(2 * last + 1, STEPS - 1)
@@ -90,7 +97,10 @@ class AverageBeat:
             self._smooth[i] = (left + bins[i] + right) // 3
 
     def _choose(self, zone: "Zone", latest: int, expected: int, flank: int, upright: int) -> int:
-        """Move the zone to the turning point that is most like a wave, and return its bin."""
+        """Move the zone to the turning point that is most like a wave, and return its bin.
+
+        For T, `upright` is the way that P points. For P it is 0.
+        """
         smooth = self._smooth
         first = zone.first >> 1
         last = zone.last >> 1
@@ -105,12 +115,12 @@ class AverageBeat:
             score = self._drop(i, max(i - flank, first), sign)
             score *= self._drop(i, min(i + flank, last), sign)
             if not upright and sign * (here - smooth[last]) <= 0:
-                score >>= 3
+                score >>= 3  # the dip between two waves, which stays on the level of PR
             if sign == upright:
-                score *= 2
+                score *= 2  # of two like lobes, T is the one that points as P does
             if sign == zone.sign and abs(i - current) <= 2:
-                score += score >> 2
-            score = score * 16 // (64 + (i - expected) * (i - expected))
+                score += score >> 2  # no hopping between near equals
+            score = score * 16 // (64 + (i - expected) * (i - expected))  # half at 128 ms
             if score > best:
                 best = score
                 best_sign = sign

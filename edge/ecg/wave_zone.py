@@ -15,6 +15,7 @@ R_STEP = const(68)  # 544 ms before R: the longest PR and the band beyond it
 STEPS = const(193)  # up to 1 s after R
 
 MEMORY_BEATS = const(28)  # 25 s at a usual pulse, a cut-off of 0.04 Hz
+_LEAST_BEATS = const(5)  # fewer cannot show that a wave recurs
 _LEAST_HEIGHT = const(8)  # 12 µV; a lower wave cannot be told from the filters' ripple
 _MOST_TILT = const(4096)  # in 1/16 unit a step, 48 mV/s; keeps the search within 31 bits
 
@@ -38,7 +39,6 @@ class Zone:
         self._beats = 0
         self._height_q4 = 0
         self._scatter_q4 = 0
-        self._usual_slope_q4 = 0
         self._tilt_q4 = 0
         self.move(centre_ticks, 1)
 
@@ -58,20 +58,20 @@ class Zone:
         """The same on a levelled baseline, for a wave that recurs and has its usual height."""
         centre = self._step(self.centre_q4 >> 4)
         level = self._outer_level(sums, centre)
-        self._tilt_q4 = max(-_MOST_TILT, min(self._slope_q4 - self._usual_slope_q4, _MOST_TILT))
+        self._tilt_q4 = max(-_MOST_TILT, min(self._slope_q4, _MOST_TILT))
         if learn:
             self._learn_shape(self.sign * ((sums[centre + 2] - sums[centre - 1]) // 3 - level))
         usual = self._height_q4 >> 4
-        if usual < _LEAST_HEIGHT or self._height_q4 < self._scatter_q4:
-            return None
+        if self._beats < _LEAST_BEATS or usual < _LEAST_HEIGHT or usual < self._scatter_q4 >> 4:
+            return None  # nothing recurs here: a flat lead, fibrillation or noise
         ticks = self._peak(sums)
         return ticks if ticks is not None and 4 * self._height(sums, ticks) > usual else None
 
     def follow(self, ticks: int) -> None:
         """Move the centre and the width towards the running mean and deviation."""
-        error_q4 = (ticks << 4) - self.centre_q4
-        self.centre_q4 += error_q4 // MEMORY_BEATS
-        self._variance += ((error_q4 * error_q4 >> 8) - self._variance) // MEMORY_BEATS
+        error = ticks - (self.centre_q4 >> 4)
+        self.centre_q4 += (error << 4) // MEMORY_BEATS
+        self._variance += (error * error - self._variance) // MEMORY_BEATS
         # One Newton step a beat tracks the square root. The limits keep the zone from closing on
         # a steady wave and from opening without end on noise.
         sigma = (self._sigma_ticks + self._variance // self._sigma_ticks) >> 1
@@ -88,13 +88,12 @@ class Zone:
         if self._beats < MEMORY_BEATS:
             self._beats += 1
         beats = self._beats
-        if beats > 4:  # from here on, one artefact counts for little
+        if beats > _LEAST_BEATS:  # from here on, one artefact counts for little
             limit = 3 * self._scatter_q4 + (_LEAST_HEIGHT << 4)
             error_q4 = max(-limit, min(error_q4, limit))
         self._height_q4 += error_q4 // beats
         if beats > 1:
             self._scatter_q4 += (abs(error_q4) - self._scatter_q4) // beats
-        self._usual_slope_q4 += self._tilt_q4 // beats
 
     def _peak(self, sums: "array[int]") -> "int | None":
         """The highest local maximum within three deviations of the centre."""

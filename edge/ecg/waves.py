@@ -74,7 +74,7 @@ class Waves:
         self._restart()
 
     def _restart(self) -> None:
-        self._rr_ticks = _FIRST_RR_TICKS
+        self._rr_ticks = self._short_rr_ticks = _FIRST_RR_TICKS
         self._intervals = 0
         self._beats = 0
         self._average.beats = 0
@@ -100,6 +100,9 @@ class Waves:
             self._intervals += 1
         error = rr_ticks - self._rr_ticks
         self._rr_ticks += error // self._intervals
+        # Quick to fall and slow to rise, so that it stays near the early beats of a bigeminy.
+        early = rr_ticks - self._short_rr_ticks
+        self._short_rr_ticks += early // (min(self._intervals, 4) if early < 0 else self._intervals)
         if self._classic and self._intervals < MEMORY_BEATS:
             self._start_zones()
         return self._intervals == 1 or abs(error) <= _RR_LIMIT_TICKS
@@ -120,6 +123,6 @@ class Waves:
         if settling or self._beats & 1 == 0:
             self._average.add(self._sums)
         if settling or self._beats == 2 * _SETTLING_BEATS:
-            self._average.place(self._p, self._t, self._rr_ticks)
+            self._average.place(self._p, self._t, self._rr_ticks, self._short_rr_ticks)
         if self._beats == 2 * _SETTLING_BEATS:
             self._beats = _SETTLING_BEATS
