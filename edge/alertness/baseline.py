@@ -1,0 +1,179 @@
+"""Learns what is usual for this driver and measures each window against it, in points."""
+
+from array import array
+
+from edge.alertness.scale import clamp, points
+from edge.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from edge.records import Window
+
+# Spans are counts of judged windows, six to the minute.
+_LEARNING = const(19)  # the first holds two minutes, and each later one adds 10 s: five minutes
+_SETTLING_PAUSE = const(18)  # settling is over after three minutes without a new low,
+_SETTLING_MOST = const(120)  # and after twenty minutes in any case
+_AROUSAL_MEMORY = const(30)  # nobody dozes off within five minutes of a racing pulse
+_REST_DELAY = const(60)  # a new low counts as rest only ten minutes later, if no alarm came of it
+_SLIDE_BLOCK = const(66)
+_SLIDE_BLOCKS = const(5)
+_HISTORY = const(330)  # those five blocks: 55 minutes
+
+# Time constants of the running levels, in windows.
+_REST_FALL = const(6)  # long enough to pass over one odd window
+_REST_RISE = const(1440)  # four hours, so that one early low does not blind a whole shift
+_HF_FOLLOW = const(60)
+_USUAL_FOLLOW = const(360)
+_SETTLING_FOLLOW = const(6)
+
+_SETTLING_FALL = const(30)  # a fall of 3 % while learning shows that the pulse has not settled
+_NEW_LOW = const(5)
+_CALM_PULSE = const(11265)  # points(78_000): above 78 a minute a seated adult is not at rest
+# Caps keep any one sign from outvoting the others.
+_PULSE_CAP = const(150)
+_HF_CAP = const(700)  # a doubling
+_AROUSAL_CAP = const(150)
+# Variability below these is timing noise, whose ratios mean nothing.
+_HF_NOISE_MILLI = const(10_000)
+_RMSSD_NOISE_MILLI = const(3_000)
+
+_Q = const(10)  # fraction bits of the running levels; points stay under 2^15
+
+
+def _follow(level_q: int, target: int, span: int) -> int:
+    return level_q + ((target << _Q) - level_q) // span
+
+
+class Baseline:
+    """Call `measure` on each usable window, read the signs, then call `learn`."""
+
+    def __init__(self) -> None:
+        self.pulse_fall = 0  # below the resting pulse
+        self.hf_rise = 0  # above the last ten minutes
+        self.arousal = 0  # highest pulse of the last five minutes, above a calm one
+        self.slide = 0  # steady fall of the pulse over the last hour
+        self.pulse_rise = 0  # above the usual pulse
+        self.rmssd_fall = 0  # below the usual RMSSD
+        self._pulse = self._hf = self._rmssd = 0
+        self._rest_q = self._hf_q = self._usual_pulse_q = self._usual_rmssd_q = 0
+        self._latest = array("h", [0] * _AROUSAL_MEMORY)
+        self._latest_at = 0
+        self._history = array("h", [0] * _HISTORY)  # pulses while not drowsy
+        self._history_at = 0
+        self.forget()
+
+    def forget(self) -> None:
+        """Start afresh, as for another driver."""
+        self._count = 0  # windows learnt from, up to _HISTORY
+        self._since_drowsy = _REST_DELAY
+        self._settling_left = 0
+        self._settling_low = 0
+        for i in range(_AROUSAL_MEMORY):
+            self._latest[i] = 0
+
+    def learnt(self) -> bool:
+        """The window just measured completes five minutes of good signal, or is later."""
+        return self._count >= _LEARNING - 1
+
+    def measure(self, window: "Window") -> None:
+        self._pulse = pulse = points(window.hr_milli or 0)
+        self._hf = points((window.hf_milli or 0) // 2 + _HF_NOISE_MILLI // 2)
+        self._rmssd = points((window.rmssd_milli or 0) + _RMSSD_NOISE_MILLI)
+        if self._count == 0:
+            self._rest_q = pulse << _Q
+            self._follow_levels(1, 1)
+        self._latest[self._latest_at] = pulse
+        self._latest_at = (self._latest_at + 1) % _AROUSAL_MEMORY
+        peak = 0
+        for i in range(_AROUSAL_MEMORY):
+            peak = max(peak, self._latest[i])
+        # Giving the last 30 s half the say shows a fall some 20 s sooner.
+        now = (pulse + points(window.recent_hr_milli)) // 2 if window.recent_hr_milli else pulse
+
+        self.pulse_fall = clamp((self._rest_q >> _Q) - now, _PULSE_CAP)
+        self.hf_rise = clamp(self._hf - (self._hf_q >> _Q), _HF_CAP)
+        self.arousal = clamp(max(0, peak - _CALM_PULSE), _AROUSAL_CAP)
+        self.slide = self._steady_fall()
+        self.pulse_rise = pulse - (self._usual_pulse_q >> _Q)
+        self.rmssd_fall = clamp((self._usual_rmssd_q >> _Q) - self._rmssd, _HF_CAP)
+
+    def learn(self, drowsy: bool) -> None:
+        """Take in the window just measured. Nothing is learnt from a drowsy driver."""
+        if drowsy:
+            self._since_drowsy = 0
+            self._settling_left = 0
+            return
+        self._history[self._history_at] = self._pulse
+        self._history_at = (self._history_at + 1) % _HISTORY
+        self._count = min(self._count + 1, _HISTORY)
+        if self._count <= _LEARNING:
+            self._learn_first()
+        elif self._settling_left:
+            self._settle()
+        else:
+            self._follow_levels(min(self._count, _HF_FOLLOW), _USUAL_FOLLOW)
+            self._follow_rest()
+
+    def _learn_first(self) -> None:
+        self._follow_levels(self._count, self._count)
+        self._rest_q = min(self._rest_q, self._pulse << _Q)
+        if self._count == _LEARNING:
+            fall = self._pulse_ago(_LEARNING) - self._pulse
+            if fall >= _SETTLING_FALL or self._pulse > _CALM_PULSE:
+                self._settling_left = _SETTLING_PAUSE
+                self._settling_low = self._pulse
+
+    def _settle(self) -> None:
+        """Follow a pulse that is still coming down from the climb into the cab."""
+        self._rest_q = min(self._rest_q, self._pulse << _Q)
+        self._settling_left -= 1
+        if self._pulse <= self._settling_low - _NEW_LOW:
+            self._settling_low = self._pulse
+            self._settling_left = _SETTLING_PAUSE
+        if self._count >= _SETTLING_MOST:
+            self._settling_left = 0
+        falling = self._pulse << _Q < self._usual_pulse_q
+        span = _SETTLING_FOLLOW if falling else _USUAL_FOLLOW
+        self._follow_levels(min(span, _HF_FOLLOW), span)
+
+    def _follow_levels(self, hf_span: int, usual_span: int) -> None:
+        self._hf_q = _follow(self._hf_q, self._hf, hf_span)
+        self._usual_pulse_q = _follow(self._usual_pulse_q, self._pulse, usual_span)
+        self._usual_rmssd_q = _follow(self._usual_rmssd_q, self._rmssd, usual_span)
+
+    def _follow_rest(self) -> None:
+        if self._since_drowsy < _REST_DELAY:
+            self._since_drowsy += 1  # the descent that led to an alarm never counts as rest
+        elif self._count >= _REST_DELAY:
+            pulse = self._pulse_ago(_REST_DELAY)
+            span = _REST_FALL if pulse << _Q < self._rest_q else _REST_RISE
+            self._rest_q = _follow(self._rest_q, pulse, span)
+
+    def _pulse_ago(self, windows: int) -> int:
+        return self._history[(self._history_at - windows) % _HISTORY]
+
+    def _steady_fall(self) -> int:
+        """The fall across five blocks, if each is lower than the one before.
+
+        The largest step is left out, because sitting down or calming down is a single step.
+        """
+        if self._count < _HISTORY:
+            return 0
+        first = last = self._block_mean(0)
+        largest_step = 0
+        for block in range(1, _SLIDE_BLOCKS):
+            mean = self._block_mean(block)
+            if mean >= last:
+                return 0
+            largest_step = max(largest_step, last - mean)
+            last = mean
+        # The history stands still during an alarm, so the present pulse has to end it.
+        return max(0, first - max(last, self._pulse) - largest_step)
+
+    def _block_mean(self, block: int) -> int:
+        history = self._history
+        start = self._history_at + block * _SLIDE_BLOCK
+        total = 0
+        for i in range(_SLIDE_BLOCK):
+            total += history[(start + i) % _HISTORY]
+        return total // _SLIDE_BLOCK

@@ -1,0 +1,136 @@
+"""The rules that weigh a window: by the driver's baseline, by fixed limits, or by K.
+
+`margin` says in points how far the window is past the rule's limit, and leaves the alert's text
+in `evidence`. The state is raised at a margin of `threshold`.
+"""
+
+from edge.alertness.scale import points
+from edge.compat import const
+from edge.records import DROWSY, STRESS, Window
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from edge.alertness.baseline import Baseline
+    from edge.settings.table import Settings
+
+_SLIDE_LIMIT = const(65)  # over three of its four steps: a pulse that loses 12 % an hour
+_SLIDE_WEIGHT = const(3)  # an hour's trend wanders far less than one window does
+_NAMED_SHARE = const(4)  # an alert names each sign that brings a quarter of the limit
+_STRESS_LIMIT = const(270)  # a pulse 31 % up, or 20 % up with RMSSD halved
+_RMSSD_PER_PULSE = const(8)  # RMSSD swings about this much more than the pulse does
+_STRESS_THRESHOLDS = {"low": 70, "normal": 0, "high": -70}
+_K_PER_PULSE = const(4)  # and K about this much more
+_NO_EVIDENCE = const(-1000)
+
+
+class Rule:
+    threshold = 0
+    evidence = ""
+    needs_baseline = False
+
+    def margin(self, window: Window, signs: "Baseline") -> int:
+        raise NotImplementedError
+
+
+class DrowsyByBaseline(Rule):
+    """A pulse under its resting level and rising HF power in a calm driver, or a long slide."""
+
+    needs_baseline = True
+
+    def __init__(self, sensitivity: str, model: "dict[str, int]") -> None:
+        self._hf_weight_milli = model["hf_rise"]
+        self._arousal_weight_milli = model["arousal"]
+        self._limit = model["normal"]
+        self.threshold = model[sensitivity] - self._limit
+
+    def margin(self, window: Window, signs: "Baseline") -> int:
+        from_hf = signs.hf_rise * self._hf_weight_milli // 1000
+        from_arousal = signs.arousal * self._arousal_weight_milli // 1000
+        margin = signs.pulse_fall + from_hf + from_arousal - self._limit
+        slide_margin = _SLIDE_WEIGHT * (signs.slide - _SLIDE_LIMIT)
+        if signs.slide and slide_margin > margin:
+            self.evidence = "drowsy: the pulse has been sliding down for most of an hour"
+            return slide_margin
+        if from_hf * _NAMED_SHARE < self._limit:
+            self.evidence = "drowsy: pulse well below the driver's resting level"
+        elif signs.pulse_fall * _NAMED_SHARE < self._limit:
+            self.evidence = "drowsy: HF power sharply up, with the pulse at its resting level"
+        else:
+            self.evidence = "drowsy: pulse below the driver's resting level, and HF power up"
+        return margin
+
+
+class StressByBaseline(Rule):
+    """A pulse above its usual level, the more so with beat-to-beat variability down."""
+
+    needs_baseline = True
+
+    def __init__(self, sensitivity: str) -> None:
+        self.threshold = _STRESS_THRESHOLDS[sensitivity]
+
+    def margin(self, window: Window, signs: "Baseline") -> int:
+        from_rmssd = signs.rmssd_fall // _RMSSD_PER_PULSE
+        if from_rmssd * 2 * _NAMED_SHARE < _STRESS_LIMIT:
+            self.evidence = "stress: pulse far above the driver's usual level"
+        else:
+            self.evidence = "stress: pulse above the driver's usual level, and variability down"
+        return signs.pulse_rise + from_rmssd - _STRESS_LIMIT
+
+
+class FixedLimit(Rule):
+    """Method 3's starting point: one pulse limit for everybody."""
+
+    threshold = 1  # the limit itself is not past the limit
+
+    def __init__(self, state: str, side: str, limit_bpm: int) -> None:
+        self._sign = 1 if side == "above" else -1
+        self._limit = points(1000 * limit_bpm)
+        self.evidence = "%s: pulse %s the fixed limit of %d a minute" % (state, side, limit_bpm)
+
+    def margin(self, window: Window, signs: "Baseline") -> int:
+        return self._sign * (points(window.hr_milli or 0) - self._limit)
+
+
+class KLimits(Rule):
+    """Method 3's thresholds on amplitude K and phase K. If both are on, both must be passed."""
+
+    def __init__(self, state: str, settings: "Settings") -> None:
+        self._for_stress = state == STRESS
+        self._limits = []  # (is phase, sign, threshold in points)
+        words = []
+        for spectrum in ("amplitude", "phase"):
+            key = "k.%s_%s_" % (state, spectrum)
+            side = settings[key + "when"]
+            if side != "off":
+                sign = 1 if side == "above" else -1
+                self._limits.append((spectrum == "phase", sign, points(settings[key + "milli"])))
+                words.append("%s K %s its threshold" % (spectrum, side))
+        self.evidence = "%s: %s" % (state, " and ".join(words))
+
+    def margin(self, window: Window, signs: "Baseline") -> int:
+        least = -_NO_EVIDENCE
+        for i in range(len(self._limits)):
+            is_phase, sign, limit = self._limits[i]
+            if self._for_stress:
+                k = window.k_phase_stress_milli if is_phase else window.k_amplitude_stress_milli
+            else:
+                k = window.k_phase_milli if is_phase else window.k_amplitude_milli
+            if k is None:
+                return _NO_EVIDENCE
+            least = min(least, sign * (points(k) - limit) // _K_PER_PULSE)
+        return least
+
+
+def choose(state: str, settings: "Settings", model: "dict[str, int]") -> Rule:
+    """The rule for DROWSY or STRESS. A state with no K threshold is left to the baseline."""
+    method = settings["state.method"]
+    if method == "fixed":
+        side = "below" if state == DROWSY else "above"
+        return FixedLimit(state, side, settings["state.%s_%s_bpm" % (state, side)])
+    if method == "k":
+        for spectrum in ("amplitude", "phase"):
+            if settings["k.%s_%s_when" % (state, spectrum)] != "off":
+                return KLimits(state, settings)
+    if state == DROWSY:
+        return DrowsyByBaseline(settings["state.sensitivity"], model)
+    return StressByBaseline(settings["state.sensitivity"])
