@@ -1,0 +1,50 @@
+"""Integer arithmetic whose intermediate results stay below 2^30."""
+
+from edge.compat import const
+
+LARGEST = const(0x3FFFFFFF)
+_HALF_RANGE = const(0x20000000)
+
+
+def ratio(above: int, below: int, shift: int = 0) -> int:
+    """`above * 2^shift / below`, rounded and capped at LARGEST. Needs 0 < below < 2^29."""
+    quotient = above // below
+    if shift < 0:
+        return ((quotient >> min(-shift - 1, 30)) + 1) >> 1
+    rest = above % below
+    for _ in range(shift):
+        if quotient >= _HALF_RANGE - 1:
+            return LARGEST
+        quotient += quotient
+        rest += rest
+        if rest >= below:
+            quotient += 1
+            rest -= below
+    return quotient + 1 if rest + rest >= below else quotient
+
+
+def ratio_milli(above: int, below: int, shift: int = 0) -> "int | None":
+    """The same in thousandths, to 20 significant bits, or None when `below` is zero."""
+    if not below:
+        return None
+    while above >= 1 << 20:
+        above >>= 1
+        shift += 1
+    while below >= _HALF_RANGE:
+        below >>= 1
+        shift -= 1
+    return ratio(above * 1000, below, shift)
+
+
+def isqrt(value: int) -> int:
+    """The square root, rounded."""
+    root = 0
+    bit = 1 << 28
+    while bit:
+        if value >= root + bit:
+            value -= root + bit
+            root = (root >> 1) + bit
+        else:
+            root >>= 1
+        bit >>= 2
+    return root + 1 if value > root else root

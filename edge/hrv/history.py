@@ -1,0 +1,99 @@
+"""What was wrong with each recent second, and so why a window may have no figures."""
+
+from edge.compat import const
+from edge.hrv.series import WINDOW_S
+from edge.records import (
+    CLIPPED,
+    FLAT,
+    GOOD,
+    IRREGULAR,
+    LEAD_OFF,
+    LOST,
+    NO_HEART,
+    NOISY,
+    TOO_FEW_BEATS,
+)
+from edge.timebase import TICKS_PER_S, ticks_diff
+
+# A second's code is its place here. From IRREGULAR on, the beats in that second are not used.
+_CAUSES = (GOOD, NOISY, IRREGULAR, NO_HEART, FLAT, CLIPPED, LEAD_OFF, LOST)
+_IRREGULAR = const(2)
+_FIRST_ABSENT = const(3)
+
+_RING_MASK = const(255)
+# A signal missing for this long at a window's end is absent, whatever came before.
+_ABSENT_S = const(5)
+# One that has been back for this long is no longer blamed for the hole that it left.
+_BACK_S = const(10)
+# A cause must explain this much of a window to be named as its reason.
+_LEAST_BLAME_S = const(10)
+
+
+def second_ticks(time_s: int) -> int:
+    """`time_s * 4000` wrapped at 2^29, worked out in two halves to stay within 31 bits."""
+    high = (time_s >> 12 & 0xFFF) * 125 & 0xFFF
+    return ((high << 12) + (time_s & 0xFFF) * 125 & 0xFFFFFF) << 5
+
+
+class History:
+    """Each second is filed under the time at which it ends."""
+
+    def __init__(self) -> None:
+        self.barred = bytearray(WINDOW_S)  # after `review`: seconds whose beats are not to be used
+        self._codes = bytearray(_RING_MASK + 1)
+        self._tally = bytearray(len(_CAUSES))
+        self._time_s = 0
+        self._absent_for_s = 0
+        self._present_for_s = 0
+
+    def add_second(self, time_s: int, condition: str) -> None:
+        code = _CAUSES.index(condition)
+        slot = time_s & _RING_MASK
+        self._codes[slot] = max(self._codes[slot], code)
+        # Beats may mark the second under way, so slots are cleared ahead of their use.
+        self._codes[(time_s + 8) & _RING_MASK] = 0
+        self._time_s = time_s
+
+    def mark_irregular(self, from_ticks: int, to_ticks: int) -> None:
+        """The beats between these two times, both included, belong to an irregular rhythm."""
+        now = second_ticks(self._time_s)
+        first = max(-(ticks_diff(now, from_ticks) // TICKS_PER_S), -WINDOW_S)
+        last = min(-(ticks_diff(now, to_ticks) // TICKS_PER_S), 7)
+        for offset in range(first, last + 1):
+            slot = (self._time_s + offset) & _RING_MASK
+            self._codes[slot] = max(self._codes[slot], _IRREGULAR)
+
+    def review(self, end_s: int) -> None:
+        """Go through the window that ends at `end_s`."""
+        codes, tally, barred = self._codes, self._tally, self.barred
+        for code in range(len(tally)):
+            tally[code] = 0
+        last_absent = last_present = -1
+        start = end_s - WINDOW_S + 1
+        for i in range(WINDOW_S):
+            code = codes[(start + i) & _RING_MASK]
+            tally[code] += 1
+            barred[i] = code >= _IRREGULAR
+            if code >= _FIRST_ABSENT:
+                last_absent = i
+            else:
+                last_present = i
+        self._absent_for_s = WINDOW_S - 1 - last_present
+        self._present_for_s = WINDOW_S - 1 - last_absent
+
+    def absence(self, end_s: int) -> str:
+        """Why there is no signal at the end of the reviewed window; empty if there is one."""
+        return _CAUSES[self._codes[end_s & _RING_MASK]] if self._absent_for_s >= _ABSENT_S else ""
+
+    def main_cause(self) -> str:
+        """What cost the reviewed window the most beats."""
+        tally = self._tally
+        worst = 1
+        for code in range(2, len(tally)):
+            if tally[code] > tally[worst]:
+                worst = code
+        if tally[worst] < _LEAST_BLAME_S:
+            return TOO_FEW_BEATS
+        if worst >= _FIRST_ABSENT and self._present_for_s >= _BACK_S:
+            return TOO_FEW_BEATS
+        return _CAUSES[worst]

@@ -1,0 +1,190 @@
+"""Beats to windows: cleans the RR series and gives the figures of the last two minutes."""
+
+from edge.compat import const
+from edge.hrv.history import History, second_ticks
+from edge.hrv.median import MedianCleaner
+from edge.hrv.plain import PlainCleaner
+from edge.hrv.rhythm import Rhythm
+from edge.hrv.series import REPAIRED, WINDOW_S, WINDOW_TICKS, Excerpt, Series
+from edge.hrv.spectrum import Spectrum
+from edge.hrv.tachogram import Tachogram
+from edge.hrv.time_domain import TimeDomain, pulse_milli
+from edge.records import FILLING, TOO_FEW_BEATS, Beat, Window
+from edge.timebase import TICKS_MASK, TICKS_PER_S
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from edge.hrv.plain import OnInterval
+    from edge.settings.table import Settings
+
+_EVERY_S = const(10)
+# A window's work is done in three steps, this long after its end. The first waits for late beats
+# and the cleaner's look-ahead.
+_CLOSE_AFTER_S = const(7)
+_TRANSFORM_AFTER_S = const(8)
+DELAY_S = const(9)
+
+_RECENT_S = const(30)
+# Figures need intervals over three quarters of their span (90 s holds over three cycles of the
+# slowest LF wave), and half of the span must be measured and not estimated.
+_LEAST_COVERED_PERCENT = const(75)
+_LEAST_MEASURED_PERCENT = const(50)
+# With no usable beat in its last 15 s, a window describes the past and not the driver.
+_STALE_TICKS = const(60000)
+# After this long without a beat, the next one is joined to nothing.
+_SILENCE_S = const(10)
+
+
+class HrvPipeline:
+    """Takes beats and the passing seconds, and gives out a window for every tenth second."""
+
+    def __init__(
+        self, settings: "Settings", on_interval: "OnInterval", on_window: "Callable[[Window], None]"
+    ) -> None:
+        self.spectrum = Spectrum()  # that of the latest window with figures
+        self._on_interval = on_interval
+        self._on_window = on_window
+        self._series = Series()
+        self._history = History()
+        self._rhythm = Rhythm(self._history)
+        self._excerpt = Excerpt()
+        self._tachogram = Tachogram()
+        self._time_domain = TimeDomain()
+        self._window = Window()
+        self._time_s = 0
+        self._silent_s = 0
+        self._method = settings["cleaning.method"]
+        self._cleaner = self._build_cleaner()
+        self.configure(settings)
+
+    def configure(self, settings: "Settings") -> None:
+        """Apply new settings. Intervals that are already cleaned stay as they are."""
+        self._drowsy_amplitude_mhz = settings["k.drowsy_amplitude_cutoff_mhz"]
+        self._drowsy_phase_mhz = settings["k.drowsy_phase_cutoff_mhz"]
+        self._stress_amplitude_mhz = settings["k.stress_amplitude_cutoff_mhz"]
+        self._stress_phase_mhz = settings["k.stress_phase_cutoff_mhz"]
+        if settings["cleaning.method"] != self._method:
+            self._cleaner.flush()
+            self._method = settings["cleaning.method"]
+            self._cleaner = self._build_cleaner()
+
+    def _build_cleaner(self) -> "MedianCleaner | PlainCleaner":
+        if self._method == "median":
+            return MedianCleaner(self._series, self._on_interval)
+        if self._method == "off":
+            return PlainCleaner(self._series, self._on_interval)
+        from edge.hrv.filtered import FilteredCleaner  # only now: its code takes heap on a Pico
+
+        return FilteredCleaner(self._series, self._on_interval, self._method == "wavelet")
+
+    def add_beat(self, beat: Beat) -> None:
+        """Take the next beat, at most 3 s after its time."""
+        self._silent_s = 0
+        self._rhythm.add_beat(beat)
+        self._cleaner.add_beat(beat)
+
+    def end_second(self, time_s: int, condition: str) -> None:
+        """The second up to `time_s` has passed, with the signal in this condition."""
+        self._time_s = time_s
+        self._history.add_second(time_s, condition)
+        if self._silent_s < _SILENCE_S:
+            self._silent_s += 1
+            if self._silent_s == _SILENCE_S:
+                self._rhythm.flush()
+                self._cleaner.flush()
+        if time_s >= _EVERY_S:
+            self._step(time_s)
+
+    def finish(self) -> None:
+        """The input has ended: give out the intervals and the window still held."""
+        self._cleaner.flush()
+        if self._time_s >= _EVERY_S:
+            for time_s in range(self._time_s + 1, (self._time_s // _EVERY_S + 1) * _EVERY_S):
+                self._step(time_s)
+        self._time_s = 0  # nothing is pending now
+
+    def _step(self, time_s: int) -> None:
+        after_s = time_s % _EVERY_S
+        window = self._window
+        if after_s == _CLOSE_AFTER_S:
+            self._close(time_s - after_s)
+            if not window.reason:
+                self._tachogram.resample(self._excerpt)
+        elif after_s == _TRANSFORM_AFTER_S and not window.reason:
+            self.spectrum.transform(self._tachogram)
+        elif after_s == DELAY_S:
+            if not window.reason:
+                self._measure()
+            self._on_window(window)
+
+    def _close(self, end_s: int) -> None:
+        """Collect the window's intervals, and decide whether they are enough."""
+        window, excerpt, history = self._window, self._excerpt, self._history
+        Window.__init__(window)
+        window.end_s = end_s
+        end_ticks = second_ticks(end_s)
+        self._cleaner.settle(end_ticks)
+        history.review(end_s)
+        excerpt.take(self._series, (end_ticks - WINDOW_TICKS) & TICKS_MASK, history.barred)
+        window.quality_milli = self._quality_milli()
+
+        window.reason = history.absence(end_s)
+        if window.reason:
+            return
+        fresh = excerpt.count and excerpt.end_ticks[excerpt.count - 1] > WINDOW_TICKS - _STALE_TICKS
+        if fresh and end_s >= _RECENT_S:
+            window.recent_hr_milli = self._recent_pulse_milli()
+        span_s = min(end_s, WINDOW_S)
+        if not fresh or not _enough(excerpt.total_ticks, excerpt.repaired_ticks, span_s):
+            window.reason = history.main_cause()
+            if end_s < WINDOW_S and window.reason == TOO_FEW_BEATS:
+                window.reason = FILLING
+        elif end_s < WINDOW_S:
+            window.reason = FILLING
+            if end_s >= _RECENT_S:
+                window.hr_milli = pulse_milli(excerpt.count, excerpt.total_ticks)
+
+    def _quality_milli(self) -> int:
+        excerpt = self._excerpt
+        if not excerpt.count:
+            return 0
+        measured = excerpt.total_ticks - excerpt.repaired_ticks
+        # The window cuts through an interval at each end. Count the parts that lie inside.
+        if not excerpt.flags[0] & REPAIRED:
+            measured -= max(excerpt.rr_ticks[0] - excerpt.end_ticks[0], 0)
+        last = excerpt.count - 1
+        tail = WINDOW_TICKS - excerpt.end_ticks[last]
+        if 2 * tail < 3 * excerpt.rr_ticks[last] and not excerpt.flags[last] & REPAIRED:
+            measured += tail
+        return min((measured * 1000 + (WINDOW_TICKS >> 1)) // WINDOW_TICKS, 1000)
+
+    def _recent_pulse_milli(self) -> "int | None":
+        excerpt = self._excerpt
+        total = repaired = 0
+        i = excerpt.count
+        while i and excerpt.end_ticks[i - 1] > WINDOW_TICKS - _RECENT_S * TICKS_PER_S:
+            i -= 1
+            total += excerpt.rr_ticks[i]
+            if excerpt.flags[i] & REPAIRED:
+                repaired += excerpt.rr_ticks[i]
+        sound = _enough(total, repaired, _RECENT_S)
+        return pulse_milli(excerpt.count - i, total) if sound else None
+
+    def _measure(self) -> None:
+        window, spectrum = self._window, self.spectrum
+        self._time_domain.measure(self._excerpt, window)
+        spectrum.resolve(window)
+        window.k_amplitude_milli = spectrum.k_amplitude_milli(self._drowsy_amplitude_mhz)
+        window.k_phase_milli = spectrum.k_phase_milli(self._drowsy_phase_mhz)
+        window.k_amplitude_stress_milli = spectrum.k_amplitude_milli(self._stress_amplitude_mhz)
+        window.k_phase_stress_milli = spectrum.k_phase_milli(self._stress_phase_mhz)
+
+
+def _enough(total_ticks: int, repaired_ticks: int, span_s: int) -> bool:
+    percent_ticks = span_s * TICKS_PER_S // 100
+    return (
+        total_ticks >= _LEAST_COVERED_PERCENT * percent_ticks
+        and total_ticks - repaired_ticks >= _LEAST_MEASURED_PERCENT * percent_ticks
+    )
