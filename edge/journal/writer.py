@@ -97,7 +97,7 @@ class Journal:
 
     def end_second(self, time_s: int, condition: str) -> None:
         self._now_s = time_s
-        if condition == records.GOOD or condition == records.NOISY:  # noqa: SIM109
+        if condition == records.GOOD or condition == records.NOISY:
             self._heart_at_s = time_s
             if self._origin_s is None and self._settings["journal.enabled"]:
                 self._begin_trip()

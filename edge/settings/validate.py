@@ -117,7 +117,7 @@ def _check_pi_pins(settings: "Settings") -> None:
             "pi.spi_bus must be %s, not %d, which cannot do the SPI mode 1 that the chip needs."
             % (_either(tuple(sorted(_PI_SPI_PINS))), bus)
         )
-    _claim_pins(settings, "pi.", {pin: "SPI bus %d" % bus for pin in _PI_SPI_PINS[bus]})
+    _claim_pins(settings, "pi.", dict.fromkeys(_PI_SPI_PINS[bus], "SPI bus %d" % bus))
 
 
 def _check_pico_pins(settings: "Settings") -> None:
@@ -129,7 +129,7 @@ def _check_pico_pins(settings: "Settings") -> None:
                 "%s must be %s on pico.spi_bus %d, not %d."
                 % (key, _either(able), bus, settings[key])
             )
-    _claim_pins(settings, "pico.", {pin: "the board itself" for pin in (23, 24, 25)})
+    _claim_pins(settings, "pico.", dict.fromkeys((23, 24, 25), "the board itself"))
 
 
 def _claim_pins(settings: "Settings", section: str, users: "dict[int, str]") -> None:

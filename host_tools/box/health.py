@@ -1,0 +1,110 @@
+"""A box's status and self-test, and both in words."""
+
+import time
+from collections.abc import Iterator
+
+from edge.records import FILLING
+from host_tools.box.client import Box, Message
+from host_tools.errors import CabpulseError
+
+_SELFTEST_S = 30  # the box gives up after 8
+_POLL_S = 0.2
+_BOARDS = {"pi": "Raspberry Pi", "pico": "Pico", "sim": "simulator"}
+_SOURCES = {"stored": "stored", "last_good": "the last good ones", "defaults": "defaults"}
+_VERDICTS = {True: "pass", False: "FAIL", None: "listen"}
+
+
+def read_status(box: Box) -> Message:
+    """What `status --json` prints."""
+    about = {key: box.hello[key] for key in ("board", "version", "protocol")}
+    return {"port": box.port, **about, **box.request("status")}
+
+
+def clock(seconds: int) -> str:
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def status_rows(status: Message) -> Iterator[tuple[str, str]]:
+    board = _BOARDS.get(status["board"], status["board"])
+    running = f"running for {clock(status['time_s'])}"
+    yield "Box", f"{board} on {status['port']}, cabpulse {status['version']}, {running}"
+    yield "Chip", _chip(status)
+    yield "Fault", _fault(status["fault"])
+    yield "Signal", _words(status["signal"] or "none yet")
+    yield "State", _state(status["window"])
+    alert = status["alert"]
+    yield "Last alert", f"{clock(alert[0])} {alert[1]}" if alert else "none"
+    yield "Counters", _counters(status["counters"])
+    yield "Settings", _settings(status["settings"])
+    yield "Journal", _journal(status["journal"])
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _chip(status: Message) -> str:
+    parts = [status["chip"] or "not identified"]
+    if status["rate_millihz"]:
+        parts.append(f"{status['rate_millihz'] / 1000:.2f} samples a second")
+    if status["realtime"] is False and status["board"] == "pi":
+        parts.append("read without real-time priority")
+    return ", ".join(parts)
+
+
+def _fault(fault: Message | None) -> str:
+    if not fault:
+        return "none"
+    detail = f" ({fault['detail']})" if fault["detail"] else ""
+    return f"{fault['name']}{detail}. {fault['remedy']}"
+
+
+def _state(window: Message | None) -> str:
+    if not window:
+        return "starting"
+    figures = (
+        ("hr_milli", "pulse {:.0f}"),
+        ("lf_hf_milli", "LF/HF {:.2f}"),
+        ("drowsiness_milli", "drowsiness {:.2f}"),
+        ("stress_milli", "stress {:.2f}"),
+    )
+    parts = [text.format(window[key] / 1000) for key, text in figures if window[key] is not None]
+    if reason := window["reason"]:
+        parts.append("figures come after two minutes" if reason == FILLING else _words(reason))
+    return ", ".join([_words(window["state"]), *parts])
+
+
+def _counters(counters: Message) -> str:
+    others = {name: count for name, count in counters.items() if name not in ("samples", "lost")}
+    parts = [f"{_words(name)} {count:,}" for name, count in others.items() if count]
+    return ", ".join([f"samples {counters['samples']:,}", f"lost {counters['lost']:,}", *parts])
+
+
+def _settings(settings: Message) -> str:
+    text = _SOURCES.get(settings["source"], settings["source"])
+    if settings["problem"]:
+        text += f". {settings['problem']} Push your settings again."
+    return text + ("; restart the box to apply them all" if settings["restart"] else "")
+
+
+def _journal(journal: Message) -> str:
+    if not journal["enabled"]:
+        return "off"
+    if journal["problem"]:
+        return f"not being written. {journal['problem']}"
+    return f"writing trip {journal['trip']}" if journal["trip"] else "on"
+
+
+def run_selftest(box: Box) -> list[Message]:
+    """The name, ok and detail of each check."""
+    box.request("selftest")
+    deadline_s = time.monotonic() + _SELFTEST_S
+    while time.monotonic() < deadline_s:
+        if checks := box.request("selftest_result")["checks"]:
+            return list(checks)
+        time.sleep(_POLL_S)
+    raise CabpulseError("The box did not finish its self-test. See `cabpulse status`.")
+
+
+def check_line(check: Message) -> str:
+    return f"{_VERDICTS[check['ok']]:7}{_words(check['name']):13}{check['detail']}"

@@ -1,0 +1,49 @@
+"""cabpulse simulate"""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from host_tools.box.fault_plan import FAULTS, parse_faults
+from host_tools.cli import terminal
+from host_tools.cli.options import Channel, Fs, Source, Unit
+from host_tools.errors import CabpulseError
+
+
+def command(
+    source: Source,
+    link: Annotated[
+        Path, typer.Option("--link", metavar="PATH", help="The serial port to make, for --port.")
+    ],
+    state_dir: Annotated[
+        Path, typer.Option("--state-dir", metavar="DIR", help="For the box's settings and journal.")
+    ],
+    speed: Annotated[float, typer.Option("--speed", metavar="N", help="Times real time.")] = 1,
+    faults: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--fault",
+            metavar="NAME[@START[-END]]",
+            help=f"A fault, in seconds from power-up; may be repeated. One of {', '.join(FAULTS)}.",
+        ),
+    ] = None,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Run a box with no hardware, until Ctrl-C. The INPUT `demo` is the synthetic drive."""
+    if os.name != "posix":
+        raise CabpulseError("simulate needs a pseudo-terminal. Run it on Linux, macOS or WSL.")
+    from host_tools.box.simulator import open_input, simulate
+
+    switches = parse_faults(faults or ())
+    recording = open_input(source, channel, fs, unit)
+    with suppress(KeyboardInterrupt):
+        simulate(recording, link, state_dir, speed, switches, _say_at_once)
+
+
+def _say_at_once(text: str) -> None:
+    print(terminal.printable(text), flush=True)
