@@ -1,0 +1,99 @@
+"""Reads WFDB annotation files, as reference labels or as an input of beats alone."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from host_tools.errors import InputError
+from host_tools.recordings import physionet
+from host_tools.recordings.model import BeatRecording, Floats
+from host_tools.recordings.wfdb_header import header_beside
+
+BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
+_END_MARK = b"\0\0"
+_MAX_BYTES = 20_000_000  # 14 days of beats take a fifth of this
+
+
+@dataclass(frozen=True)
+class Annotations:
+    """Marks in the order of the file."""
+
+    times_s: Floats
+    symbols: NDArray[np.str_]
+    file: Path
+
+    def beats(self) -> "Annotations":
+        """Only the marks that stand for a beat."""
+        is_beat = np.isin(self.symbols, BEAT_SYMBOLS)
+        return Annotations(self.times_s[is_beat], self.symbols[is_beat], self.file)
+
+
+def reference_beats(record: str | Path, extension: str = "atr") -> Annotations:
+    """The labelled beats of a record, named as for `open_recording`."""
+    return read_annotations(record, extension).beats()
+
+
+def read_annotations(record: str | Path, extension: str = "atr") -> Annotations:
+    """All the marks in one annotation file of a record."""
+    if physionet.is_name(record):
+        return _read(physionet.fetch(str(record), extension), None)
+    path = Path(record).expanduser()
+    named = header_beside(path) or path
+    file = named.parent / f"{named.stem}.{extension}"
+    if not file.is_file():
+        raise InputError(f"{file} is missing. Put the reference annotations beside the record.")
+    return _read(file, None)
+
+
+def open_annotations(file: Path, fs: float | None) -> BeatRecording:
+    times_s = np.unique(_read(file, fs).beats().times_s)
+    if len(times_s) < 2 or times_s[0] < 0:
+        raise InputError(f"{file} marks no series of beats. Choose another annotation file.")
+    header = header_beside(file)
+    return BeatRecording(
+        name=file.stem,
+        files=(file, header) if header else (file,),
+        times_s=times_s,
+        after_gap=np.arange(len(times_s)) == 0,
+        duration_s=float(times_s[-1]),
+    )
+
+
+def looks_like_annotations(head: bytes) -> bool:
+    """Whether these first bytes could be annotation words, which mostly use a few type codes."""
+    codes = np.frombuffer(head[: len(head) // 2 * 2], "<u2") >> 10
+    counts = np.sort(np.bincount(codes[codes > 0], minlength=64))
+    return len(codes) > 0 and bool(counts[-6:].sum() >= 0.4 * len(codes))
+
+
+def _read(file: Path, fs: float | None) -> Annotations:
+    import wfdb
+
+    _check_whole(file)
+    try:
+        marks = wfdb.rdann(str(file.absolute().with_suffix("")), file.suffix[1:])
+    except (ValueError, LookupError, TypeError) as error:
+        raise InputError(
+            f"{file} is damaged or is not a WFDB annotation file. Copy or download it again."
+        ) from error
+    fs = fs or marks.fs
+    if not fs:
+        raise InputError(
+            f"{file} does not give its sampling rate. "
+            f"Put {file.stem}.hea beside it, or give the rate with --fs."
+        )
+    return Annotations(marks.sample / float(fs), np.array(marks.symbol, str), file)
+
+
+def _check_whole(file: Path) -> None:
+    size = file.stat().st_size
+    if size > _MAX_BYTES:
+        raise InputError(
+            f"{file} is over {_MAX_BYTES // 10**6} MB, too large for an annotation file. "
+            "If it is a signal, name its .hea header."
+        )
+    if size % 2 or not file.read_bytes().endswith(_END_MARK):
+        cause = "is truncated or is not a WFDB annotation file" if size else "is empty"
+        raise InputError(f"{file} {cause}. Copy or download it again.")

@@ -1,0 +1,94 @@
+"""Tells text from other content, and decodes it however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import TextIO
+
+from host_tools.errors import InputError
+
+HEAD_BYTES = 1 << 16
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_FOREIGN = (
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM....\0\0\0\0|RIFF....WEBP", "a picture"),
+    (rb"PK\x03\x04.*(\[Content_Types\]|opendocument|xl/)|\xd0\xcf\x11\xe0", "an office document"),
+    (rb"PK\x03\x04|PK\x05\x06", "a zip archive"),
+    (rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|.{257}ustar", "a compressed archive"),
+    (rb"%PDF-", "a PDF document"),
+    (rb"RIFF|OggS|fLaC|ID3[\x02-\x04]|....ftyp", "a sound or video file"),
+    (rb"\x7fELF|MZ\x90\0", "a program"),
+    (rb"MATLAB \d|\x93NUMPY|\x89HDF|SQLite format|PAR1", "another program's data file"),
+    (rb"(?i)\s*<(!doctype|html|\?xml)", "a web page or XML"),
+)
+# Digits read alike in every code page, so only the words of a header can tell them apart.
+_TELLING_WORDS = {
+    "cp1251": "экг|время|мкв|интервал",
+    "gbk": "心电|时间|间期|μv",
+    "cp932": "心電|時間|時刻|間隔|μv",
+    "cp949": "심전도|시간|μv",
+}
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("cabpulse-cp1252", _as_cp1252)
+
+
+def read_head(path: Path) -> bytes:
+    """The first bytes of a file that must exist and hold something."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a pipe or a device. Save its content to a file first.")
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the file.") from error
+    if not head:
+        raise InputError(f"{path} is empty. Copy or export it again.")
+    return head
+
+
+def foreign_kind(head: bytes) -> str | None:
+    """What the file is, if it starts like a well-known kind that holds no recording."""
+    return next((kind for start, kind in _FOREIGN if re.match(start, head, re.DOTALL)), None)
+
+
+def text_encoding(head: bytes) -> str | None:
+    """The encoding of a file that starts like this, or None if it is not text."""
+    encoding = _likely_encoding(head)
+    text = head.decode(encoding, "replace").rstrip("\0")
+    controls = len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text))
+    return encoding if text and controls <= len(text) // 100 else None
+
+
+def open_text(path: Path, encoding: str) -> TextIO:
+    """Open with any kind of line end. Bytes that do not fit the encoding are read as cp1252."""
+    return path.open(encoding=encoding, errors="cabpulse-cp1252")
+
+
+def _likely_encoding(head: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if head[high::2].count(0) > 0.4 * len(head) and b"\n" in head[low::2]:
+            return encoding
+    if not head.isascii() and "\ufffd" in head.decode("utf-8", "replace")[:-1]:
+        for encoding, telling in _TELLING_WORDS.items():
+            if re.search(telling, head.decode(encoding, "replace").lower()):
+                return encoding
+    return "utf-8"

@@ -1,0 +1,23 @@
+"""The rates and lengths that a recording may have."""
+
+from host_tools.errors import InputError
+
+MIN_FS = 50.0  # below this a QRS complex falls between samples
+MAX_FS = 40_000.0  # under 1000 times the minimum, so that a time step tells s from ms
+MAX_DAYS = 14  # the longest patch recordings; more is most likely a wrong time stamp
+
+
+def check_rate(name: str, fs: float) -> None:
+    if not MIN_FS <= fs <= MAX_FS:
+        raise InputError(
+            f"{name} would be sampled at {fs:g} Hz, but an ECG needs {MIN_FS:g} to {MAX_FS:g} Hz. "
+            "Check --channel, or give the true rate with --fs."
+        )
+
+
+def check_duration(name: str, duration_s: float) -> None:
+    if duration_s > MAX_DAYS * 86400:
+        raise InputError(
+            f"{name} spans {duration_s / 86400:.4g} days, and the limit is {MAX_DAYS}. "
+            "Check its times, or split it."
+        )

@@ -1,0 +1,43 @@
+"""Lays unbroken runs of samples on one time line, with NaN in the gaps between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from host_tools.recordings.model import Floats
+
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Runs that are stored back to back but were recorded apart."""
+
+    starts: Ints  # of each run on the time line
+    offsets: Ints  # of each run in storage, and then the end of the last
+    read_stored: Callable[[int, int], Floats]
+
+    @classmethod
+    def place(
+        cls, starts: Floats, offsets: Ints, read_stored: Callable[[int, int], Floats]
+    ) -> "Runs":
+        """Put each run at the sample nearest its start, but never over the run before."""
+        skipped = np.maximum.accumulate(np.rint(starts).astype(np.int64) - offsets[:-1])
+        return cls(offsets[:-1] + skipped, offsets, read_stored)
+
+    @property
+    def length(self) -> int:
+        return int(self.starts[-1] + self.offsets[-1] - self.offsets[-2])
+
+    def read(self, start: int, stop: int) -> Floats:
+        result = np.full(stop - start, np.nan)
+        first = max(int(np.searchsorted(self.starts, start, "right")) - 1, 0)
+        for run in range(first, int(np.searchsorted(self.starts, stop))):
+            shift = int(self.starts[run] - self.offsets[run])
+            low = max(start - shift, int(self.offsets[run]))
+            high = min(stop - shift, int(self.offsets[run + 1]))
+            if low < high:
+                result[low + shift - start : high + shift - start] = self.read_stored(low, high)
+        return result

@@ -1,0 +1,1 @@
+"""Reads ECG and RR tables as people and their programs save them."""

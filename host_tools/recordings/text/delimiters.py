@@ -1,0 +1,69 @@
+"""Finds what separates the cells of a table, and splits lines by it."""
+
+import csv
+import re
+from itertools import pairwise
+
+from host_tools.recordings.text.cells import is_number
+from host_tools.recordings.text.clock import is_clock
+
+SPACES = " "
+ONE_COLUMN = ""
+
+# Spaces separate cells, except before a unit, AM or PM, and between a date and its time.
+_SPACES = re.compile(
+    r"[ \t]++(?![(\[][^\d\s]|(?:[muµμ]?v|m?s|m?sec|[ap]m)\b)(?!(?<=[-/.]\d\d )\d\d?:\d\d:)"
+    r"(?!(?<=[/.]\d{4} )\d\d?:\d\d:)",
+    re.IGNORECASE,
+)
+_ONE_NUMBER = re.compile(r"[-+−]?\d+(\.\d{3})*(,\d+(e[-+]?\d+)?)?|\d,\d{3}\.\d+", re.IGNORECASE)
+_WORDS_APART = re.compile(r"[^\W\d].*,|,.*[^\W\d]")
+_SAMPLE = 200
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_clock(cell)
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == ONE_COLUMN:
+        return [line]
+    if delimiter == SPACES:
+        return _SPACES.split(line.strip())
+    if '"' in line:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return line.split(delimiter)
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """Judge by the last lines with digits, which lie below any titles."""
+    rows = [line.strip(" ") for line in lines[-5 * _SAMPLE :] if re.search(r"\d", line)]
+    rows = [row for row in rows if not row.startswith("#")][-_SAMPLE:]
+    unquoted = [re.sub(r'"[^"]*"', "0", row) for row in rows]
+    for delimiter in "\t;|":
+        if _most([delimiter in row for row in unquoted]):
+            return delimiter
+    spaced = [split(row, SPACES) for row in rows]
+    if _most([len(cells) > 1 and all(map(is_value, cells)) for cells in spaced]):
+        return SPACES
+    if _most(["," in row for row in unquoted]) and not _is_decimal_comma(lines, unquoted):
+        return ","
+    return SPACES if _most([len(cells) > 1 for cells in spaced]) else ONE_COLUMN
+
+
+def _most(findings: list[bool]) -> bool:
+    return 2 * sum(findings) > len(findings)
+
+
+def _is_decimal_comma(lines: list[str], rows: list[str]) -> bool:
+    """Whether "812,5" is one number. It is two under two names, or if one part counts up."""
+    numbers = [row for row in rows if _ONE_NUMBER.fullmatch(row)]
+    if len(numbers) < 0.9 * len(rows) - 1:
+        return False
+    first = next((n for n, line in enumerate(lines) if _ONE_NUMBER.fullmatch(line.strip())), 0)
+    if first and _WORDS_APART.search(lines[first - 1]):
+        return False
+    pairs = [row.split(",") for row in numbers if re.fullmatch(r"-?\d+,\d+", row)]
+    return len(pairs) < 3 or not any(
+        all(int(a[side]) < int(b[side]) for a, b in pairwise(pairs)) for side in (0, 1)
+    )

@@ -1,0 +1,81 @@
+"""Finds the sampling rate and the gaps in a column of sample times, block by block."""
+
+import math
+
+import numpy as np
+
+from host_tools.recordings.limits import MAX_FS, MIN_FS
+from host_tools.recordings.model import Floats
+from host_tools.recordings.runs import Ints
+
+_SCALES = (1.0, 1e-3, 1e-6, 1e-9, 86400.0)  # seconds, down to nanoseconds, and spreadsheet days
+_UNEVEN_JUMP_STEPS = 25  # a logger's delays are shorter than this
+
+
+class Timing:
+    """Works in the column's own unit. The first block decides what counts as a jump."""
+
+    def __init__(self) -> None:
+        self.is_even = True
+        self.backwards_row: int | None = None
+        self._rows = 0
+        self._last: float | None = None
+        self._jump = math.inf
+        self._grain = 0.0  # how far off one stamp may be
+        self._span, self._steps = 0.0, 0  # summed over all but the jumps
+        self._first_rows: list[Ints] = []
+        self._first_stamps: list[Floats] = []
+
+    @property
+    def step(self) -> float:
+        return self._span / max(self._steps, 1)
+
+    def add(self, stamps: Floats) -> None:
+        if not len(stamps):
+            return
+        steps = np.diff(stamps, prepend=-np.inf if self._last is None else self._last)
+        if self._last is None and (steps[1:] > 0).any():
+            self._learn(steps[1:])
+        backwards = steps < -min(self._jump, 2 * self._grain)
+        if self.backwards_row is None and backwards.any():
+            self.backwards_row = self._rows + int(backwards.argmax()) + 1
+        jumps = steps >= self._jump
+        self._span += float(steps[~jumps].sum())
+        self._steps += int((~jumps).sum())
+        self._first_rows.append(self._rows + np.flatnonzero(jumps))
+        self._first_stamps.append(stamps[jumps])
+        self._rows, self._last = self._rows + len(stamps), float(stamps[-1])
+
+    def rate_hz(self, scale: float | None) -> float | None:
+        """The rate, given the seconds in one unit or finding them. None if it cannot be told."""
+        if self.step <= 0 or (scale is None and self.step == 1):  # 1 ms, or sample numbers?
+            return None
+        fitting = (s for s in _SCALES if MIN_FS * 0.999 <= 1 / (self.step * s) <= MAX_FS)
+        scale = scale or next(fitting, None)
+        if scale is None:
+            return None
+        rate = 1 / (self.step * scale)
+        # Prefer the round rate that rounded stamps stand for; each run adds its own error.
+        runs = sum(map(len, self._first_rows))
+        doubt = rate * self._grain * math.sqrt(runs) / self._span
+        rounded = (round(rate, digits) for digits in (-1, 0, 1))
+        return next((near for near in rounded if near and abs(near - rate) <= doubt), rate)
+
+    def runs(self) -> tuple[Floats, Ints]:
+        """Where each unbroken run starts, in samples of time and in rows; then the last row."""
+        stamps, rows = np.concatenate(self._first_stamps), np.concatenate(self._first_rows)
+        starts = (stamps - stamps[0]) / self.step if len(stamps) > 1 else np.zeros(1)
+        return starts, np.append(rows, self._rows)
+
+    def _learn(self, steps: Floats) -> None:
+        """Jitter makes as many short steps as long ones; lost rows make only long ones."""
+        usual = float(np.median(steps))
+        long, short = steps > 1.51 * usual, steps < 0.49 * usual
+        self.is_even = usual > 0 and long.mean() < 0.1 and short.sum() <= max(long.sum() / 10, 1)
+        if self.is_even:
+            self._jump = 1.51 * float(steps[~long & ~short].mean())
+            self._grain = min(float(np.ptp(steps[~long & ~short])) + usual / 100, usual / 2)
+        else:
+            self._grain = float(np.percentile(steps[steps > 0], 90, method="lower"))
+            mean = float(steps[steps <= 2.5 * self._grain].mean())
+            self._jump = max(2.5 * self._grain, _UNEVEN_JUMP_STEPS * mean)

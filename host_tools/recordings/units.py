@@ -1,0 +1,88 @@
+"""Spellings of units, and the scale of an ECG whose unit is not stated."""
+
+import re
+import unicodedata
+from dataclasses import replace
+
+import numpy as np
+
+from host_tools.errors import InputError
+from host_tools.recordings.model import EcgRecording, Floats
+
+MILLIVOLTS = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
+SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+
+# A micro sign that went through the wrong code page comes out as "?" or as other letters.
+_MICRO = r"(?:u|micro|mc|\?|[^\x00-\x7f]{1,3})"
+_SECOND = r"(?:s|se[ck]s?|seconds?|sekunden)"
+_SPELLINGS = {
+    "V": r"v|volts?|в",
+    "mV": r"(?:m|milli)(?:v|volts?)|мв",
+    "uV": _MICRO + r"(?:v|volts?)|мкв",
+    "nV": r"(?:n|nano)(?:v|volts?)",
+    "min": r"min|minutes?",
+    "s": _SECOND + "|с|сек|秒",
+    "ms": r"(?:m|milli)" + _SECOND + "|millis|мс|毫秒",
+    "us": _MICRO + _SECOND + "|micros",
+    "ns": r"(?:n|nano)" + _SECOND,
+}
+
+# Peak-to-peak sizes in mV. The first range is generous: it must take in noise and weak leads.
+_BELIEVABLE_MV = (0.02, 30.0)
+_USUAL_MV = (0.05, 10.0)
+_PROBES, _PROBE_S = 6, 4  # each probe is long enough to hold a beat
+_MAX_OFFSET_MV = 100.0  # well inside the chip's range at any gain
+
+
+def unit_named(text: str) -> str | None:
+    """The key of MILLIVOLTS or SECONDS that `text` spells, if any."""
+    text = unicodedata.normalize("NFKC", text).strip(" \t\0()[]'\"").lower()
+    return next((unit for unit, form in _SPELLINGS.items() if re.fullmatch(form, text)), None)
+
+
+def in_millivolts(raw: EcgRecording, stated: str | None, flag: str | None) -> EcgRecording:
+    """Scale by the --unit flag, else by the file's own unit, else by the size of the signal."""
+    if flag is not None and flag not in MILLIVOLTS:
+        raise InputError(f"{raw.name} is an ECG, so --unit must be V, mV or uV, not {flag}.")
+    unit = flag or stated
+    if unit in MILLIVOLTS:
+        return _scaled(raw, MILLIVOLTS[unit])
+    swing, level = _measure(raw)
+    scale, note = _guess_scale(swing)
+    offset = level if abs(level) * scale > _MAX_OFFSET_MV else 0.0
+    note += ", with its offset removed" if offset else ""
+    note = f"The ECG has no stated unit and was {note}; --unit sets it."
+    return replace(_scaled(raw, scale, offset), notes=(*raw.notes, note))
+
+
+def plausible_as_millivolts(raw: EcgRecording) -> bool:
+    return _guess_scale(_measure(raw)[0])[0] == 1
+
+
+def _guess_scale(swing: float) -> tuple[float, str]:
+    if swing == 0 or _BELIEVABLE_MV[0] <= swing <= _BELIEVABLE_MV[1]:
+        return 1.0, "read as mV"
+    for unit in ("V", "uV"):
+        if _USUAL_MV[0] <= swing * MILLIVOLTS[unit] <= _USUAL_MV[1]:
+            return MILLIVOLTS[unit], f"read as {unit}"
+    return 1 / swing, "scaled to 1 mV from peak to peak"
+
+
+def _measure(raw: EcgRecording) -> tuple[float, float]:
+    """Typical peak-to-peak size and level, from a few places where the signal moves."""
+    size = min(round(_PROBE_S * raw.fs), raw.length)
+    starts = np.linspace(0, raw.length - size, _PROBES).astype(int).tolist()
+    probes = [raw.read(start, start + size) for start in starts]
+    probes = [probe[~np.isnan(probe)] for probe in probes]
+    moving = sorted((probe for probe in probes if len(probe) and np.ptp(probe)), key=np.ptp)
+    if not moving:
+        return 0.0, 0.0
+    typical = moving[len(moving) // 2]
+    return float(np.ptp(typical)), float(typical.mean())
+
+
+def _scaled(raw: EcgRecording, scale: float, offset: float = 0.0) -> EcgRecording:
+    def read(start: int, stop: int) -> Floats:
+        return (raw.read(start, stop) - offset) * scale
+
+    return raw if (scale, offset) == (1, 0) else replace(raw, read=read)

@@ -1,0 +1,168 @@
+"""Settings as TOML on the host: reading files as people save them, --set, and the template."""
+
+import json
+import re
+import textwrap
+import tomllib
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from edge.settings.table import TABLE, Setting
+from edge.settings.validate import SettingError, check, describe, find, validated
+from host_tools.errors import InputError
+from host_tools.recordings.decoding import (
+    HEAD_BYTES,
+    foreign_kind,
+    open_text,
+    read_head,
+    text_encoding,
+)
+
+FORMAT = 1  # rises only when an older cabpulse would misread a file
+_FORMAT_KEY = "format"
+_STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+_BARE_WORD = re.compile(r"^([^#=\n]+=[ \t]*)([^\W\d][-\w]*)(?=[ \t]*(#|$))", re.MULTILINE)
+_SPACED_KEY = re.compile(r"^[ \t]*(\w[-\w. ]*\w)(?=[ \t]*=)", re.MULTILINE)
+_KEY_ENDINGS = {setting.key.rpartition(".")[2] for setting in TABLE}
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_WIDTH = 96
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The settings that the file gives, checked, under flat keys such as "ecg.gain"."""
+    changes = _read(path)
+    _validated(changes, f"{path}: ")
+    return changes
+
+
+def load_settings(config: Path | None, overrides: Sequence[str] | None = ()) -> dict[str, Any]:
+    """Complete settings: the defaults, then the --config file, then each --set KEY=VALUE."""
+    changes = _read(config) if config else {}
+    for override in overrides or ():
+        key, equals, text = override.partition("=")
+        if not equals:
+            raise InputError(
+                f"--set takes KEY=VALUE, such as cleaning.method=wavelet, not {override!r}."
+            )
+        changes.update([_checked(key, text.strip().strip("\"'"), "--set: ")])
+    return _validated(changes, f"{config}: " if config and not overrides else "")
+
+
+def settings_toml(settings: Mapping[str, Any]) -> str:
+    """A file that sets these keys, each under a comment from the table."""
+    lines = [
+        "# cabpulse settings. A key that is left out keeps its default.",
+        f"{_FORMAT_KEY} = {FORMAT}",
+    ]
+    sections: dict[str, list[str]] = {}
+    for setting in sorted(map(find, settings), key=TABLE.index):
+        section, _, name = setting.key.partition(".")
+        assignment = f"{name} = {json.dumps(settings[setting.key])}"
+        sections.setdefault(section, []).extend([*_comment(setting), assignment])
+    for section, entries in sections.items():
+        lines += ["", f"[{section}]", *entries]
+    return "\n".join(lines) + "\n"
+
+
+def _comment(setting: Setting) -> list[str]:
+    allowed = f"Takes {describe(setting)}; the default is {json.dumps(setting.default)}."
+    text = f"{setting.help} {allowed}" + (" Needs a restart." if setting.restart else "")
+    return [f"# {line}" for line in textwrap.wrap(text, _WIDTH, break_on_hyphens=False)]
+
+
+def _read(path: Path) -> dict[str, Any]:
+    text = _as_strict_toml(_text(path))
+    try:
+        entries = list(_flatten(tomllib.loads(text)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. "
+            'Write each setting once, like method = "median" under [cleaning].'
+        ) from error
+    for key, value in entries:
+        if _plain_key(key) == _FORMAT_KEY:
+            _check_format(path, _as_integer(value))
+    changes: dict[str, Any] = {}
+    for key, value in entries:
+        if _plain_key(key) in changes:
+            raise InputError(f"{path} sets {_plain_key(key)} twice. Remove one of them.")
+        if _plain_key(key) != _FORMAT_KEY:
+            changes.update([_checked(key, value, f"{path}: ")])
+    return changes
+
+
+def _text(path: Path) -> str:
+    head = read_head(path)
+    kind = foreign_kind(head)
+    encoding = text_encoding(head)
+    if kind or not encoding or len(head) == HEAD_BYTES:
+        what = kind or (f"over {HEAD_BYTES // 1024} kB" if encoding else "binary data")
+        raise InputError(
+            f"{path} is {what}, so it is not a settings file. `cabpulse config init` writes one."
+        )
+    with open_text(path, encoding) as file:
+        return file.read()
+
+
+def _as_strict_toml(text: str) -> str:
+    """Undo what word processors, web pages and habits from INI files do. Lines stay in place."""
+    lines = unicodedata.normalize("NFKC", text).translate(_STRAIGHT_QUOTES).split("\n")
+    lines = ["" if line.lstrip().startswith(("```", ";", "#")) else line for line in lines]
+    first = next((n for n, line in enumerate(lines) if re.search(r"=|^\s*\[", line)), 0)
+    for number, line in enumerate(lines[:first]):
+        if _KEY_ENDINGS.isdisjoint(re.findall(r"\w+", line.lower())):  # a title, not a slip
+            lines[number] = ""
+    text = _SPACED_KEY.sub(lambda key: re.sub(r"(?<=\w) +(?=\w)", "_", key[1]), "\n".join(lines))
+    return _BARE_WORD.sub(r'\1"\2"', text)
+
+
+def _flatten(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _check_format(path: Path, version: Any) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: {_FORMAT_KEY} must be {FORMAT}. Correct or remove that line.")
+    if version > FORMAT:
+        raise InputError(
+            f"{path} is in settings format {version}, and this cabpulse reads up to {FORMAT}. "
+            "Update cabpulse."
+        )
+
+
+def _plain_key(key: str) -> str:
+    return re.sub(r"[- ]+", "_", key.strip().lower())
+
+
+def _checked(key: str, value: Any, where: str) -> tuple[str, Any]:
+    """The key and the value as the table spells them."""
+    try:
+        setting = find(_plain_key(key))
+        if isinstance(setting.default, bool):
+            value = _BOOLEANS.get(str(value).strip().lower(), value)
+        elif isinstance(setting.default, int):
+            value = _as_integer(value)
+        elif isinstance(value, str) and (word := _plain_key(value).replace("_", "-")):
+            value = word if word in setting.allowed else value
+        check(setting.key, value)
+    except SettingError as error:
+        raise InputError(f"{where}{error}") from error
+    return setting.key, value
+
+
+def _as_integer(value: Any) -> Any:
+    whole = re.fullmatch(r"\s*([-+]?\d{1,18})(?:[.,]00?)?\s*", str(value))
+    return int(whole[1]) if whole else value
+
+
+def _validated(changes: dict[str, Any], where: str) -> dict[str, Any]:
+    try:
+        return validated(changes)
+    except SettingError as error:
+        raise InputError(f"{where}{error}") from error
