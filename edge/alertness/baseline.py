@@ -11,10 +11,11 @@ if TYPE_CHECKING:
 
 # Spans are counts of judged windows, six to the minute.
 _LEARNING = const(19)  # the first holds two minutes, and each later one adds 10 s: five minutes
+_WINDOW = const(12)  # the two minutes that one window holds
 _SETTLING_PAUSE = const(18)  # settling is over after three minutes without a new low,
 _SETTLING_MOST = const(120)  # and after twenty minutes in any case
-_AROUSAL_MEMORY = const(30)  # nobody dozes off within five minutes of a racing pulse
-_REST_DELAY = const(60)  # a new low counts as rest only ten minutes later, if no alarm came of it
+_AROUSAL_MEMORY = const(60)  # after a racing pulse, ten minutes of slowing is only recovery
+_REST_DELAY = const(90)  # a new low counts as rest 15 minutes later, if no alarm came of it
 _SLIDE_BLOCK = const(66)
 _SLIDE_BLOCKS = const(5)
 _HISTORY = const(330)  # those five blocks: 55 minutes
@@ -33,9 +34,8 @@ _CALM_PULSE = const(11265)  # points(78_000): above 78 a minute a seated adult i
 _PULSE_CAP = const(150)
 _HF_CAP = const(700)  # a doubling
 _AROUSAL_CAP = const(150)
-# Variability below these is timing noise, whose ratios mean nothing.
-_HF_NOISE_MILLI = const(10_000)
-_RMSSD_NOISE_MILLI = const(3_000)
+_VARIABILITY_CAP = const(1400)  # fourfold
+_NOISE_POWER_MILLI = const(10_000)  # power under 10 ms² is timing noise, whose ratios mean nothing
 
 _Q = const(10)  # fraction bits of the running levels; points stay under 2^15
 
@@ -44,18 +44,26 @@ def _follow(level_q: int, target: int, span: int) -> int:
     return level_q + ((target << _Q) - level_q) // span
 
 
+def _power_points(power_milli: "int | None") -> int:
+    return points((power_milli or 0) // 2 + _NOISE_POWER_MILLI // 2)  # halved to stay under 2^30
+
+
 class Baseline:
     """Call `measure` on each usable window, read the signs, then call `learn`."""
 
     def __init__(self) -> None:
         self.pulse_fall = 0  # below the resting pulse
+        self.below_usual = 0  # below the usual pulse, which is the mean of the last hour or so
         self.hf_rise = 0  # above the last ten minutes
-        self.arousal = 0  # highest pulse of the last five minutes, above a calm one
+        self.arousal = 0  # highest pulse of the last ten minutes, above a calm one
         self.slide = 0  # steady fall of the pulse over the last hour
         self.pulse_rise = 0  # above the usual pulse
-        self.rmssd_fall = 0  # below the usual RMSSD
-        self._pulse = self._hf = self._rmssd = 0
-        self._rest_q = self._hf_q = self._usual_pulse_q = self._usual_rmssd_q = 0
+        self.baevsky_rise = 0  # above the usual stress index
+        self.lf_fall = 0  # below the usual LF power
+        self._pulse = self._hf = self._lf = self._baevsky = 0
+        self._rest_q = self._hf_q = self._usual_pulse_q = self._usual_lf_q = (
+            self._usual_baevsky_q
+        ) = 0
         self._latest = array("h", [0] * _AROUSAL_MEMORY)
         self._latest_at = 0
         self._history = array("h", [0] * _HISTORY)  # pulses while not drowsy
@@ -77,25 +85,26 @@ class Baseline:
 
     def measure(self, window: "Window") -> None:
         self._pulse = pulse = points(window.hr_milli or 0)
-        self._hf = points((window.hf_milli or 0) // 2 + _HF_NOISE_MILLI // 2)
-        self._rmssd = points((window.rmssd_milli or 0) + _RMSSD_NOISE_MILLI)
+        self._hf = _power_points(window.hf_milli)
+        self._lf = _power_points(window.lf_milli)
+        if window.baevsky_milli is not None:
+            self._baevsky = points(window.baevsky_milli)
         if self._count == 0:
             self._rest_q = pulse << _Q
             self._follow_levels(1, 1)
         self._latest[self._latest_at] = pulse
         self._latest_at = (self._latest_at + 1) % _AROUSAL_MEMORY
-        peak = 0
-        for i in range(_AROUSAL_MEMORY):
-            peak = max(peak, self._latest[i])
         # Giving the last 30 s half the say shows a fall some 20 s sooner.
         now = (pulse + points(window.recent_hr_milli)) // 2 if window.recent_hr_milli else pulse
 
         self.pulse_fall = clamp((self._rest_q >> _Q) - now, _PULSE_CAP)
+        self.below_usual = (self._usual_pulse_q >> _Q) - now
         self.hf_rise = clamp(self._hf - (self._hf_q >> _Q), _HF_CAP)
-        self.arousal = clamp(max(0, peak - _CALM_PULSE), _AROUSAL_CAP)
+        self.arousal = clamp(max(0, max(self._latest) - _CALM_PULSE), _AROUSAL_CAP)
         self.slide = self._steady_fall()
         self.pulse_rise = pulse - (self._usual_pulse_q >> _Q)
-        self.rmssd_fall = clamp((self._usual_rmssd_q >> _Q) - self._rmssd, _HF_CAP)
+        self.baevsky_rise = clamp(self._baevsky - (self._usual_baevsky_q >> _Q), _VARIABILITY_CAP)
+        self.lf_fall = clamp((self._usual_lf_q >> _Q) - self._lf, _VARIABILITY_CAP)
 
     def learn(self, drowsy: bool) -> None:
         """Take in the window just measured. Nothing is learnt from a drowsy driver."""
@@ -111,11 +120,12 @@ class Baseline:
         elif self._settling_left:
             self._settle()
         else:
-            self._follow_levels(min(self._count, _HF_FOLLOW), _USUAL_FOLLOW)
+            self._follow_levels(min(_WINDOW - 1 + self._count, _HF_FOLLOW), _USUAL_FOLLOW)
             self._follow_rest()
 
     def _learn_first(self) -> None:
-        self._follow_levels(self._count, self._count)
+        span = _WINDOW - 1 + self._count  # the signal so far, in steps of 10 s
+        self._follow_levels(span, span)
         self._rest_q = min(self._rest_q, self._pulse << _Q)
         if self._count == _LEARNING:
             fall = self._pulse_ago(_LEARNING) - self._pulse
@@ -139,7 +149,8 @@ class Baseline:
     def _follow_levels(self, hf_span: int, usual_span: int) -> None:
         self._hf_q = _follow(self._hf_q, self._hf, hf_span)
         self._usual_pulse_q = _follow(self._usual_pulse_q, self._pulse, usual_span)
-        self._usual_rmssd_q = _follow(self._usual_rmssd_q, self._rmssd, usual_span)
+        self._usual_lf_q = _follow(self._usual_lf_q, self._lf, usual_span)
+        self._usual_baevsky_q = _follow(self._usual_baevsky_q, self._baevsky, usual_span)
 
     def _follow_rest(self) -> None:
         if self._since_drowsy < _REST_DELAY:

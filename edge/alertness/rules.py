@@ -13,13 +13,19 @@ if TYPE_CHECKING:
     from edge.alertness.baseline import Baseline
     from edge.settings.table import Settings
 
+_BELOW_USUAL_LIMIT = const(10)  # HF power alone, as from deep breathing, is not drowsiness
+_FALL_LIMIT = const(100)  # a pulse 10 % under its resting level needs no second sign
 _SLIDE_LIMIT = const(65)  # over three of its four steps: a pulse that loses 12 % an hour
-_SLIDE_WEIGHT = const(3)  # an hour's trend wanders far less than one window does
-_NAMED_SHARE = const(4)  # an alert names each sign that brings a quarter of the limit
-_STRESS_LIMIT = const(270)  # a pulse 31 % up, or 20 % up with RMSSD halved
-_RMSSD_PER_PULSE = const(8)  # RMSSD swings about this much more than the pulse does
+_PULSE_ONLY_WEIGHT = const(3)  # these three wander a third as much as the weighted sum does
+_NAMED_SHARE = const(5)  # an alert names each sign that brings a fifth of the limit
+
+_STRESS_LIMIT = const(300)  # a pulse 35 % up, or 23 % up with variability halved
 _STRESS_THRESHOLDS = {"low": 70, "normal": 0, "high": -70}
-_K_PER_PULSE = const(4)  # and K about this much more
+# The pulse leads: the others swing 10 to 20 times as far, and get about half its say.
+_BAEVSKY_PER_PULSE = const(16)
+_LF_PER_PULSE = const(25)
+
+_K_PER_PULSE = const(4)  # K wanders about four times as much as the pulse, so hysteresis scales
 _NO_EVIDENCE = const(-1000)
 
 
@@ -45,23 +51,27 @@ class DrowsyByBaseline(Rule):
 
     def margin(self, window: Window, signs: "Baseline") -> int:
         from_hf = signs.hf_rise * self._hf_weight_milli // 1000
-        from_arousal = signs.arousal * self._arousal_weight_milli // 1000
-        margin = signs.pulse_fall + from_hf + from_arousal - self._limit
-        slide_margin = _SLIDE_WEIGHT * (signs.slide - _SLIDE_LIMIT)
-        if signs.slide and slide_margin > margin:
+        calm_fall = signs.pulse_fall + signs.arousal * self._arousal_weight_milli // 1000
+        together = min(
+            calm_fall + from_hf - self._limit,
+            _PULSE_ONLY_WEIGHT * (signs.below_usual - _BELOW_USUAL_LIMIT),
+        )
+        margin = max(together, _PULSE_ONLY_WEIGHT * (calm_fall - _FALL_LIMIT))
+        slide = _PULSE_ONLY_WEIGHT * (signs.slide - _SLIDE_LIMIT)
+        if signs.slide and slide > margin:
             self.evidence = "drowsy: the pulse has been sliding down for most of an hour"
-            return slide_margin
+            return slide
         if from_hf * _NAMED_SHARE < self._limit:
             self.evidence = "drowsy: pulse well below the driver's resting level"
         elif signs.pulse_fall * _NAMED_SHARE < self._limit:
-            self.evidence = "drowsy: HF power sharply up, with the pulse at its resting level"
+            self.evidence = "drowsy: HF power sharply up, and pulse down to its resting level"
         else:
             self.evidence = "drowsy: pulse below the driver's resting level, and HF power up"
         return margin
 
 
 class StressByBaseline(Rule):
-    """A pulse above its usual level, the more so with beat-to-beat variability down."""
+    """A pulse above its usual level, the more so with a rhythm that has turned rigid."""
 
     needs_baseline = True
 
@@ -69,12 +79,13 @@ class StressByBaseline(Rule):
         self.threshold = _STRESS_THRESHOLDS[sensitivity]
 
     def margin(self, window: Window, signs: "Baseline") -> int:
-        from_rmssd = signs.rmssd_fall // _RMSSD_PER_PULSE
-        if from_rmssd * 2 * _NAMED_SHARE < _STRESS_LIMIT:
+        # Mental load flattens LF. A rise is no sign of calm, since arousal can bring one too.
+        rigidity = signs.baevsky_rise // _BAEVSKY_PER_PULSE + max(0, signs.lf_fall) // _LF_PER_PULSE
+        if rigidity * _NAMED_SHARE < _STRESS_LIMIT:
             self.evidence = "stress: pulse far above the driver's usual level"
         else:
             self.evidence = "stress: pulse above the driver's usual level, and variability down"
-        return signs.pulse_rise + from_rmssd - _STRESS_LIMIT
+        return signs.pulse_rise + rigidity - _STRESS_LIMIT
 
 
 class FixedLimit(Rule):
