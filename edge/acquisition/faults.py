@@ -1,0 +1,33 @@
+"""The hardware faults, each with what to do about it."""
+
+NO_BUS = "no_bus"
+NO_CHIP = "no_chip"
+WRONG_ID = "wrong_id"
+NO_DRDY = "no_drdy"
+IGNORED_WRITES = "ignored_writes"
+REFERENCE_OFF = "reference_off"
+ZERO_FRAMES = "zero_frames"
+ONE_FRAMES = "one_frames"
+CORRUPT_FRAMES = "corrupt_frames"
+LATE_READS = "late_reads"
+WRONG_RATE = "wrong_rate"
+CHIP_RESET = "chip_reset"
+ACQUISITION_DIED = "acquisition_died"
+NO_BUZZER = "no_buzzer"
+
+REMEDIES = {
+    NO_BUS: "SPI or the chip's pins cannot be used. Enable SPI and check the pin settings.",
+    NO_CHIP: "The ADS1292 does not answer. Check its power, ground, RESET and four SPI wires.",
+    WRONG_ID: "The chip is not an ADS1292 or ADS1292R. Check the part, and shorten the SPI wires.",
+    NO_DRDY: "The chip answers but DRDY never falls. Check that wire and its pin setting.",
+    IGNORED_WRITES: "The chip does not keep its registers. Check MOSI, CS and its supply.",
+    REFERENCE_OFF: "The chip's reference is off. Check its analogue supply, or replace the board.",
+    ZERO_FRAMES: "Every frame is all zeros. Check MISO for a break or a short to ground.",
+    ONE_FRAMES: "Every frame is all ones. Check CS, and MISO for a break or a short to supply.",
+    CORRUPT_FRAMES: "Frames arrive damaged. Shorten the SPI wires and check the ground.",
+    LATE_READS: "Samples are read too late. Stop other programs and allow real-time priority.",
+    WRONG_RATE: "DRDY falls too often. Check that wire for noise, and the CLKSEL jumper.",
+    CHIP_RESET: "The chip has reset itself. Check its supply and the RESET wire.",
+    ACQUISITION_DIED: "The acquisition process stopped. If it recurs, read the service's log.",
+    NO_BUZZER: "The buzzer or button pin cannot be used. Check their settings and what holds them.",
+}

@@ -1,0 +1,116 @@
+"""The DRDY handler: reads each frame and gives it its place in time."""
+
+from edge.acquisition.ring import Ring, count_up
+from edge.compat import const
+from edge.devices.ads1292 import FRAME_CORRUPT, REGISTERS_GOOD, Ads1292
+from edge.timebase import CLOCK_MASK
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from edge.ports.contract import Bus
+
+PERIOD_US = const(4000)
+# The grid of conversion times follows the edges by at most this much a sample: enough for the
+# chip's oscillator (1.5 %), too little for one delayed stamp to shift the time.
+_SLEW_US = const(80)
+_SHORTEST_US = const(PERIOD_US - _SLEW_US)
+_LONGEST_US = const(PERIOD_US + _SLEW_US)
+# A read that ends later than this after its edge may have fetched the next conversion.
+_DEADLINE_US = const(3900)
+_FUTURE_US = const(0x20000000)  # half the clock's range: a longer wait is a negative one
+# An idle stream stays this far behind the clock, so that an edge in a queue still finds its slot.
+_IDLE_LAG_US = const(20000)
+
+
+class Intake:
+    """Fills a ring with one entry for each sample period. Nothing here allocates.
+
+    While `listening`, the bus and the ring's writing end belong to `on_edge`, which may be a hard
+    interrupt. Otherwise they belong to the main side. Counters wrap at 2^30.
+    """
+
+    def __init__(self, bus: "Bus", chip: Ads1292, ring: Ring) -> None:
+        self.listening = False
+        self.begun = False  # the stream has had its first entry
+        self.last_us = 0  # when the stream's latest sample was converted
+        self.period_us = PERIOD_US  # as measured, to count the samples in a long gap
+        self.edges = 0
+        self.late = 0  # samples that were not read in time
+        self.early = 0  # edges that came too soon to be a new sample
+        self.bad_frames = 0
+        self.bad_frame = FRAME_CORRUPT  # the kind last seen
+        self.registers_due = False  # asks the handler to refresh `registers`
+        self.registers = REGISTERS_GOOD
+        self.capture: "array[int] | None" = None  # takes the samples in place of the stream
+        self.captured = 0
+        self._bus = bus
+        self._chip = chip
+        self._ring = ring
+        self._on_grid = False
+
+    def listen(self) -> None:
+        """The chip has been started afresh: its next edge sets the grid."""
+        self._on_grid = False
+        self.registers = REGISTERS_GOOD
+        self.registers_due = False
+        self.listening = True
+
+    def on_edge(self, edge_us: int) -> None:
+        """DRDY fell at `edge_us`. If several edges are waiting, give the last alone."""
+        if not self.listening:
+            return
+        sample = self._chip.read_sample()
+        delay_us = (self._bus.now_us() - edge_us) & CLOCK_MASK
+        self.edges = (self.edges - CLOCK_MASK) & CLOCK_MASK  # count_up by one, inlined
+        if self._on_grid and _SHORTEST_US <= (edge_us - self.last_us) & CLOCK_MASK <= _LONGEST_US:
+            self.last_us = edge_us
+        elif not self._place(edge_us):
+            return
+        if sample < FRAME_CORRUPT and delay_us < _DEADLINE_US and self.capture is None:
+            self._ring.put(sample)
+        else:
+            self._withhold(sample, delay_us)
+        if self.registers_due:
+            self.registers = self._chip.check_registers()
+            self.registers_due = False
+
+    def pass_time(self, now_us: int) -> None:
+        """No edges are coming: fill the stream with lost samples, beginning it if need be."""
+        if not self.begun:
+            self.begun = True
+            self.last_us = now_us
+        behind_us = (now_us - self.last_us) & CLOCK_MASK
+        if _IDLE_LAG_US < behind_us < _FUTURE_US:
+            count = (behind_us - _IDLE_LAG_US) // self.period_us
+            self.last_us = count_up(self.last_us, count * self.period_us)
+            self._ring.skip(count)
+
+    def _place(self, edge_us: int) -> bool:
+        """Find the slot of an edge that is not where it was expected; False if it has none."""
+        gap_us = (edge_us - self.last_us) & CLOCK_MASK if self.begun else self.period_us
+        periods = (gap_us + self.period_us // 2) // self.period_us if gap_us < _FUTURE_US else 0
+        if not periods:
+            self.early = count_up(self.early, 1)
+            return False
+        self._ring.skip(periods - 1)
+        if self._on_grid:
+            self.late = count_up(self.late, periods - 1)
+            error_us = gap_us - periods * self.period_us
+            unfollowed_us = error_us - max(-_SLEW_US, min(_SLEW_US, error_us))
+            edge_us = count_up(edge_us, -unfollowed_us & CLOCK_MASK)
+        self.last_us = edge_us
+        self.begun = self._on_grid = True
+        return True
+
+    def _withhold(self, sample: int, delay_us: int) -> None:
+        self._ring.skip(1)
+        if sample >= FRAME_CORRUPT:
+            self.bad_frame = sample
+            self.bad_frames = count_up(self.bad_frames, 1)
+        elif delay_us >= _DEADLINE_US:
+            self.late = count_up(self.late, 1)
+        elif self.capture is not None and self.captured < len(self.capture):
+            self.capture[self.captured] = sample
+            self.captured += 1

@@ -1,0 +1,174 @@
+"""The main loop: samples to the monitor, its sounds to the buzzer, faults to both."""
+
+from array import array
+
+from edge.acquisition.faults import NO_BUZZER, REMEDIES
+from edge.acquisition.ring import count_up
+from edge.alertness.patterns import START_CHIRP
+from edge.compat import const
+from edge.devices.button import Button
+from edge.devices.buzzer import Buzzer
+from edge.monitor import Monitor
+from edge.records import Sink
+from edge.timebase import elapsed_ms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from edge.ports.contract import Pins, Port
+    from edge.selftest import SelfTest
+    from edge.settings.table import Settings
+
+STEP_MS = const(50)
+_BLOCK = const(64)  # bounds the work of one step, yet catches up five times faster than time passes
+_PIN_RETRY_MS = const(1000)
+_PAUSE_MS = const(600)  # keeps an announcement apart from the sound before it
+
+
+class SoundTap(Sink):
+    """Passes everything on to `sink`, and sounds to the buzzer as well."""
+
+    def __init__(self, sink: Sink, buzzer: Buzzer) -> None:
+        self._sink = sink
+        self._buzzer = buzzer
+        for name in ("on_beat", "on_interval", "on_second", "on_window", "on_event"):
+            setattr(self, name, getattr(sink, name))
+
+    def on_sound(self, pattern: "tuple[int, ...]") -> None:
+        self._buzzer.play(pattern)
+        self._sink.on_sound(pattern)
+
+
+class Loop:
+    """Runs a monitor on a port's hardware. A step never blocks, and allocates only on a fault."""
+
+    def __init__(self, port: "Port", settings: "Settings", sink: Sink) -> None:
+        self._port = port
+        self._pin_settings = settings  # pins change only at the next start
+        self._sink = sink
+        self._buzzer = Buzzer()
+        self._button = Button() if settings["alerts.button"] else None
+        self.monitor = Monitor(settings, SoundTap(sink, self._buzzer))
+        self._block = array("i", bytes(4 * _BLOCK))
+        self._samples = 0
+        self.fault = ""
+        self._announcements: "list[tuple[int, ...]]" = [START_CHIRP]
+        self._selftest: "SelfTest | None" = None
+        self._selftest_result: "list[dict[str, Any]] | None" = None
+        self._pins: "Pins | None" = None
+        self._pin_high = False
+        self._pin_error: "str | None" = None
+        self._open_pins(port.now_ms())
+        self._sampler = port.open_sampler(settings)
+
+    def step(self) -> int:
+        """Do what is due, and return the ms that may pass before the next step."""
+        count = self._sampler.read(self._block)
+        fault = self._sampler.fault or ("" if self._pins else NO_BUZZER)
+        if fault != self.fault:
+            self._report(fault)
+        if count:
+            self._samples = count_up(self._samples, count)
+            self._sink.on_samples(self._block, count)
+            self.monitor.feed(self._block, count)
+            if self._announcements and not self._buzzer.playing:
+                self._buzzer.play(self._announcements.pop(0))
+
+        now_ms = self._port.now_ms()
+        wait_ms = STEP_MS
+        if self._buzzer.playing:
+            wait_ms = min(self._buzzer.update(now_ms) or STEP_MS, STEP_MS)
+        if self._button or self._buzzer.on != self._pin_high or not self._pins:
+            self._serve_pins(now_ms)
+        if self._selftest:
+            self._selftest_result = self._selftest.poll(now_ms, self._pin_error)
+            if self._selftest_result:
+                self._selftest = None
+        return 1 if count == _BLOCK else wait_ms
+
+    def configure(self, settings: "Settings") -> None:
+        """Apply every setting that needs no restart."""
+        self._sampler.configure(settings)
+        self.monitor.configure(settings)
+
+    def announce(self, pattern: "tuple[int, ...]") -> None:
+        """Play a pattern once the buzzer is free. It never cuts an alert short."""
+        pattern = (0, _PAUSE_MS) + pattern
+        if pattern not in self._announcements:
+            self._announcements.append(pattern)
+
+    def start_selftest(self) -> None:
+        """Begin a self-test, unless one is running. The monitor gets no signal meanwhile."""
+        from edge.selftest import BEEPS, SelfTest  # seldom used, and a Pico's heap is small
+
+        if not self._selftest:
+            self._selftest = SelfTest(self._sampler, self._port.now_ms())
+            self._selftest_result = None
+            self.announce(BEEPS)
+
+    def selftest_result(self) -> "list[dict[str, Any]] | None":
+        """The name, ok and detail of each check, or None until the self-test has ended."""
+        return self._selftest_result
+
+    def status(self) -> "dict[str, Any]":
+        """The state of the hardware, fit for JSON. Counters wrap at 2^30."""
+        sampler = self._sampler.status()
+        fault = None
+        if self.fault:
+            detail = self._pin_error if self.fault == NO_BUZZER else sampler["detail"]
+            fault = {"name": self.fault, "remedy": REMEDIES[self.fault], "detail": detail}
+        return {
+            "time_s": self.monitor.time_s,
+            "fault": fault,
+            "chip": sampler["chip"],
+            "rate_millihz": sampler["rate_millihz"],
+            "realtime": sampler["realtime"],
+            "buzzer_on": self._pin_high,
+            "counters": dict(sampler["counters"], samples=self._samples),
+        }
+
+    def close(self) -> None:
+        """Silence the buzzer and release the hardware."""
+        self._close_pins()
+        self._sampler.close()
+
+    def _report(self, fault: str) -> None:
+        if self.fault:
+            self._sink.on_event(self.monitor.time_s, "fault_cleared", self.fault)
+        self.fault = fault
+        self.monitor.fault = bool(fault)
+        if fault:
+            self._sink.on_event(self.monitor.time_s, "fault", fault + ": " + REMEDIES[fault])
+
+    def _serve_pins(self, now_ms: int) -> None:
+        if not self._pins:
+            if elapsed_ms(now_ms, self._pins_tried_ms) >= _PIN_RETRY_MS:
+                self._open_pins(now_ms)
+            return
+        try:
+            if self._buzzer.on != self._pin_high:
+                self._pin_high = self._buzzer.on
+                self._pins.set_buzzer(self._pin_high)
+            down = self._button is not None and self._pins.button_down()
+        except OSError as error:
+            self._close_pins()
+            self._pin_error = str(error)
+            self._pins_tried_ms = now_ms
+            return
+        if self._button and self._button.pressed(down, now_ms):
+            self.monitor.acknowledge()
+
+    def _open_pins(self, now_ms: int) -> None:
+        self._pins_tried_ms: int = now_ms
+        try:
+            self._pins = self._port.open_pins(self._pin_settings)
+            self._pin_error = None
+        except OSError as error:
+            self._pin_error = str(error)
+
+    def _close_pins(self) -> None:
+        if self._pins:
+            self._pins.close()
+        self._pins = None
+        self._pin_high = False

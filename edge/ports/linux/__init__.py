@@ -1,0 +1,1 @@
+"""The Raspberry Pi port, on spidev and a GPIO library."""

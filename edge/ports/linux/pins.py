@@ -1,0 +1,43 @@
+"""The buzzer and the button on a Pi."""
+
+import contextlib
+from typing import TYPE_CHECKING
+
+from edge.ports.linux.gpio import Input, open_lines
+from edge.ports.linux.system import System
+
+if TYPE_CHECKING:
+    from edge.settings.table import Settings
+
+
+class LinuxPins:
+    """The port's `Pins`. The button closes to ground."""
+
+    def __init__(self, system: System, settings: "Settings") -> None:
+        lines = open_lines(system, settings["pi.gpio"])
+        pin = settings["pi.buzzer_pin"]
+        if settings["buzzer.type"] == "passive":
+            self._buzzer = lines.tone(pin, settings["buzzer.tone_hz"])
+        else:
+            self._buzzer = lines.output(pin, False)
+        self._button: Input | None = None
+        if settings["alerts.button"]:
+            try:
+                self._button = lines.input(settings["pi.button_pin"])
+            except OSError:
+                self.close()
+                raise
+
+    def set_buzzer(self, on: bool) -> None:
+        self._buzzer.set(on)
+
+    def button_down(self) -> bool:
+        return self._button is not None and not self._button.is_high()
+
+    def close(self) -> None:
+        # A line that is given back may keep its level.
+        with contextlib.suppress(OSError):
+            self._buzzer.set(False)
+        self._buzzer.close()
+        if self._button:
+            self._button.close()

@@ -1,0 +1,37 @@
+"""The Linux port: what `Program` and `Loop` are given on a Pi."""
+
+from typing import TYPE_CHECKING, Any
+
+from edge.ports.linux.pins import LinuxPins
+from edge.ports.linux.system import System
+from edge.timebase import CLOCK_MASK
+
+if TYPE_CHECKING:
+    from edge.ports.contract import Pins, Sampler
+    from edge.settings.table import Settings
+
+
+class LinuxPort:
+    """A `Port` whose acquisition is a process of its own."""
+
+    board = "pi"
+
+    def __init__(self, system: System, disk: Any, link: Any) -> None:
+        self.disk = disk
+        self.link = link
+        self._system = system
+
+    def now_ms(self) -> int:
+        return self._system.monotonic_ns() // 1_000_000 & CLOCK_MASK
+
+    def open_sampler(self, settings: "Settings") -> "Sampler":
+        from edge.ports.linux.process_sampler import ProcessSampler  # replay has no use for it
+
+        return ProcessSampler(self._system, settings)
+
+    def open_pins(self, settings: "Settings") -> "Pins":
+        return LinuxPins(self._system, settings)
+
+    def idle(self, duration_ms: int) -> None:
+        """Let time pass between two steps."""
+        self._system.sleep(duration_ms / 1000)
