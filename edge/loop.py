@@ -59,6 +59,7 @@ class Loop:
         self._pins: "Pins | None" = None
         self._pin_high = False
         self._pin_error: "str | None" = None
+        self._pins_tried_ms = 0
         self._open_pins(port.now_ms())
         self._sampler = port.open_sampler(settings)
 
@@ -160,7 +161,7 @@ class Loop:
             self.monitor.acknowledge()
 
     def _open_pins(self, now_ms: int) -> None:
-        self._pins_tried_ms: int = now_ms
+        self._pins_tried_ms = now_ms
         try:
             self._pins = self._port.open_pins(self._pin_settings)
             self._pin_error = None

@@ -69,6 +69,10 @@ class Pins(Protocol):
 class Port(Protocol):
     """A board. It is built without settings, since they are stored on it."""
 
+    name: str  # "pi", "pico" or "sim"
+    disk: Any  # the state folder, an `edge.disk.Disk`
+    link: Any  # the USB stream: `read(limit)` and `write(data)`, which never block or raise
+
     def now_ms(self) -> int:
         """A monotonic clock, wrapped by CLOCK_MASK."""
 

@@ -35,7 +35,7 @@ _LONGEST_INTERVAL_S = 3.0  # a pulse of 20; beats further apart have a gap betwe
 class RigPort(LinuxPort):
     """The Linux port with acquisition in this process. The board is wired as the settings say."""
 
-    board = "simulator"
+    name = "sim"
     sampler: LocalSampler
     sampler_class = LocalSampler
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class LinuxPort:
     """A `Port` whose acquisition is a process of its own."""
 
-    board = "pi"
+    name = "pi"
 
     def __init__(self, system: System, disk: Any, link: Any) -> None:
         self.disk = disk
