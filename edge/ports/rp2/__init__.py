@@ -1,0 +1,1 @@
+"""The port for a Raspberry Pi Pico or Pico 2 under MicroPython."""

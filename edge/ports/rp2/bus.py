@@ -1,0 +1,82 @@
+"""The Pico's wires to the ADS1292: SPI, the control pins and the DRDY interrupt."""
+
+from time import sleep_us, ticks_us  # type: ignore[attr-defined]
+
+from machine import SPI, Pin
+
+from edge.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from edge.settings.table import Settings
+
+_SPEED_HZ = const(500_000)  # half of the chip's ceiling for register access
+_CS_HOLD_US = const(10)  # four of the chip's clock periods, rounded up
+_LONGEST_TRANSFER = const(14)  # every register and two command bytes; under 32, so never DMA
+
+
+class Bus:
+    """Once it is open, `transfer` and `now_us` are safe in a hard interrupt."""
+
+    def __init__(self, settings: "Settings") -> None:
+        self.on_edge: Callable[[int], None] | None = None  # gets the time of each falling DRDY
+        self._settings = settings
+        self._replies = [bytearray(length) for length in range(_LONGEST_TRANSFER + 1)]
+        self._drdy: Pin | None = None
+
+    def open(self) -> None:
+        """Set the pins up, unless that has been done."""
+        if self._drdy is not None:
+            return
+        settings = self._settings
+        self._cs = Pin(settings["pico.cs_pin"], Pin.OUT, value=1)
+        self._reset = Pin(settings["pico.reset_pin"], Pin.OUT, value=1)
+        Pin(settings["pico.start_pin"], Pin.OUT, value=0)
+        try:
+            self._spi = SPI(
+                settings["pico.spi_bus"],
+                _SPEED_HZ,
+                polarity=0,
+                phase=1,
+                sck=Pin(settings["pico.sck_pin"]),
+                mosi=Pin(settings["pico.mosi_pin"]),
+                miso=Pin(settings["pico.miso_pin"]),
+            )
+        except ValueError as error:
+            raise OSError("%s for SPI %d" % (error, settings["pico.spi_bus"]))
+        # The pull-up keeps a broken wire from raising a storm of interrupts.
+        self._drdy = Pin(settings["pico.drdy_pin"], Pin.IN, Pin.PULL_UP)
+        self._drdy.irq(self._interrupt, Pin.IRQ_FALLING, hard=True)
+
+    def transfer(self, tx: bytes) -> bytearray:
+        """Exchange bytes with the chip. The reply is overwritten by the next of its length."""
+        reply = self._replies[len(tx)]
+        self._cs.value(0)
+        try:
+            self._spi.write_readinto(tx, reply)
+            sleep_us(_CS_HOLD_US)
+        finally:
+            self._cs.value(1)  # the way back here takes longer than the 4 us that it must stay high
+        return reply
+
+    def set_reset(self, high: bool) -> None:
+        self._reset.value(high)
+
+    def now_us(self) -> int:
+        return ticks_us()
+
+    def close(self) -> None:
+        if self._drdy is not None:
+            self._drdy.irq(None)
+            self._drdy = None
+
+    def _interrupt(self, pin: Pin) -> None:
+        # MicroPython drops a handler that raises, for good. This way only the one frame is
+        # dropped, and the time of the next edge shows it as lost.
+        try:
+            if self.on_edge is not None:
+                self.on_edge(ticks_us())
+        except Exception:
+            pass

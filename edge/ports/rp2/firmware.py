@@ -1,0 +1,79 @@
+"""The Pico as a port, and the program's outer loop on it."""
+
+import gc
+import os
+from time import ticks_ms  # type: ignore[attr-defined]
+
+from edge.acquisition.sampler import Acquisition
+from edge.compat import const
+from edge.disk import Disk
+from edge.ports.rp2.bus import Bus
+from edge.ports.rp2.pins import Pins
+from edge.ports.rp2.usb import UsbLink
+from edge.program import Program
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import WDT
+
+    from edge.settings.table import Settings
+
+# The journal leaves this much flash free: an update needs room for a second firmware.
+UPDATE_KB = const(480)
+_SETTINGS_KB = const(32)  # and so do the settings, and littlefs itself to rewrite a block
+_CRASH_BEEP_MS = const(1500)  # longer than any beep of an alert
+
+
+class PicoPort:
+    """See `edge.ports.contract`."""
+
+    name = "pico"
+
+    def __init__(self) -> None:
+        # What an interrupted update left takes up the room of the next, not that of more trips.
+        copies = sum(name.startswith("firmware-") for name in os.listdir("/"))
+        self.disk = Disk("/cabpulse", _SETTINGS_KB + (UPDATE_KB if copies < 2 else 0))
+        self.link = UsbLink()
+        self.pins: Pins | None = None
+
+    def now_ms(self) -> int:
+        return ticks_ms()
+
+    def open_sampler(self, settings: "Settings") -> Acquisition:
+        bus = Bus(settings)
+        acquisition = Acquisition(bus, settings)
+        bus.on_edge = acquisition.on_edge
+        return acquisition
+
+    def open_pins(self, settings: "Settings") -> Pins:
+        self.pins = Pins(settings)
+        return self.pins
+
+
+def run(watchdog: "WDT") -> None:
+    """Monitor until a host asks for an update. However this ends, the buzzer is left off."""
+    port = PicoPort()
+    try:
+        _monitor(port, watchdog)
+    except Exception:
+        if port.pins:
+            watchdog.feed()
+            port.pins.sound_once(_CRASH_BEEP_MS)  # the driver is not being monitored
+        raise
+    finally:
+        if port.pins:
+            port.pins.close()
+
+
+def _monitor(port: PicoPort, watchdog: "WDT") -> None:
+    watchdog.feed()
+    gc.collect()  # so that the large buffers go where the imports' litter was
+    program = Program(port)
+    try:
+        while not program.stop_reason:
+            wait_ms = program.step()
+            watchdog.feed()
+            port.link.wait(wait_ms)
+    finally:
+        program.close()
+        watchdog.feed()

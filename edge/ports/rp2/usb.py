@@ -1,0 +1,53 @@
+"""The Pico's USB serial port, made non-blocking."""
+
+import select
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class UsbLink:
+    """Moves single bytes, because a poll promises no more than one.
+
+    A longer read would wait for ever for the rest, and a longer write for half a second.
+    """
+
+    def __init__(self) -> None:
+        self._input: Any = sys.stdin.buffer
+        self._output = sys.stdout.buffer
+        self._readable = select.poll()
+        self._readable.register(self._input, select.POLLIN)
+        self._writable = select.poll()
+        self._writable.register(self._output, select.POLLOUT)
+        self._byte = bytearray(1)
+
+    def wait(self, timeout_ms: int) -> None:
+        """Sleep until a byte arrives or the time is up."""
+        _ready(self._readable, timeout_ms)
+
+    def read(self, limit: int = 256) -> bytes:
+        """What has arrived, if anything."""
+        if not _ready(self._readable, 0):
+            return b""
+        received = bytearray()
+        while len(received) < limit and _ready(self._readable, 0):
+            self._input.readinto(self._byte)
+            received.append(self._byte[0])
+        return bytes(received)
+
+    def write(self, data: "bytes | bytearray | memoryview") -> int:
+        """Send as much as there is room for, and tell how much that was."""
+        sent = 0
+        while sent < len(data) and _ready(self._writable, 0):
+            self._byte[0] = data[sent]
+            self._output.write(self._byte)
+            sent += 1
+        return sent
+
+
+def _ready(poll: "Any", timeout_ms: int) -> bool:
+    for _ in poll.ipoll(timeout_ms):  # unlike poll(), this allocates nothing
+        return True
+    return False
