@@ -5,16 +5,14 @@ umask 022
 
 usage() {
     cat <<'END'
-Usage: sudo hardware/install.sh [--buzzer active|passive] [--usb on|off]
+Usage: sudo hardware/install.sh [--usb on|off]
        sudo hardware/install.sh --uninstall [--purge]
 
-  --buzzer     A passive buzzer needs PWM on GPIO 18, which turns analogue audio off.
-               At first: active.
   --usb        The serial link to a laptop. At first: on, if this Pi has a port for it.
   --uninstall  Remove the box, but keep its settings and journal.
   --purge      Remove those and the cabpulse user too.
 
-Run it again to update. It keeps earlier choices, the settings and the journal.
+Run it again to update. It keeps the choice of --usb, the settings and the journal.
 END
 }
 
@@ -28,7 +26,6 @@ readonly LIBRARIES=("spidev>=3.6" "gpiod>=2.0.2")
 readonly BEGIN="# cabpulse: begin (install.sh rewrites these lines)"
 readonly END="# cabpulse: end"
 readonly GADGET_OVERLAY="dtoverlay=dwc2,dr_mode=peripheral"
-readonly PWM_OVERLAY="dtoverlay=pwm,pin=18,func=2"
 
 # Where each file of pi/ goes.
 declare -rA SYSTEM_FILES=(
@@ -40,7 +37,7 @@ declare -rA SYSTEM_FILES=(
     [journald.conf]=/etc/systemd/journald.conf.d/cabpulse.conf
 )
 
-buzzer="" usb="" uninstall=no purge=no reboot=no
+usb="" uninstall=no purge=no reboot=no
 
 refuse() {
     echo "install.sh: $1" >&2
@@ -55,11 +52,6 @@ fail() {
 read_options() {
     while (($#)); do
         case $1 in
-        --buzzer)
-            [[ ${2:-} =~ ^(active|passive)$ ]] || refuse "--buzzer takes active or passive."
-            buzzer=$2
-            shift
-            ;;
         --usb)
             [[ ${2:-} =~ ^(on|off)$ ]] || refuse "--usb takes on or off."
             usb=$2
@@ -102,12 +94,9 @@ our_boot_lines() {
     sed -n "/^$BEGIN/,/^$END/p" "$config"
 }
 
-settle_choices() {
+settle_usb() {
     local earlier
     earlier=$(our_boot_lines)
-    if [[ -z $buzzer ]]; then
-        if [[ $earlier == *"$PWM_OVERLAY"* ]]; then buzzer=passive; else buzzer=active; fi
-    fi
     if [[ -z $usb ]]; then
         usb=off
         if has_gadget_port && [[ -z $earlier || $earlier == *"$GADGET_OVERLAY"* ]]; then usb=on; fi
@@ -151,7 +140,6 @@ set_boot_lines() {
 
 boot_lines() {
     printf '%s\n' "$BEGIN" "[all]" "dtparam=spi=on"
-    [[ $buzzer == active ]] || printf '%s\n' "dtparam=audio=off" "$PWM_OVERLAY"
     [[ $usb == off ]] || echo "$GADGET_OVERLAY"
     echo "$END"
 }
@@ -219,7 +207,7 @@ install_system_files() {
 }
 
 install_box() {
-    settle_choices
+    settle_usb
     install_libraries
     stage_program
     add_user
@@ -230,8 +218,7 @@ install_box() {
     systemctl enable --quiet cabpulse.service
     sync -f "$program" "$config"
 
-    echo "Installed, for $([[ $buzzer == active ]] && echo an || echo a) $buzzer buzzer, with the USB link $usb."
-    [[ $buzzer == active ]] || echo 'Set buzzer.type = "passive" with cabpulse config push.'
+    echo "Installed, with the USB link $usb."
     if [[ $reboot == yes || ! -e $root/dev/spidev0.0 ]]; then
         echo "Reboot to start the box: sudo reboot"
     else

@@ -1,0 +1,75 @@
+"""Holds the guide and its diagram to the default settings."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from edge.acquisition.faults import REMEDIES
+from edge.settings.table import defaults
+
+ROOT = Path(__file__).parents[2]
+GUIDE = (ROOT / "docs/hardware.md").read_text(encoding="utf-8")
+
+# What is on header pins 1 to 40.
+PI_HEADER = """3V3 5V 2 5V 3 GND 4 14 GND 15 17 18 27 GND 22 23 3V3 24 10 GND
+    9 25 11 8 GND 7 0 1 5 GND 6 12 13 GND 19 16 26 20 GND 21"""
+PICO_HEADER = """0 1 GND 2 3 4 5 GND 6 7 8 9 GND 10 11 12 13 GND 14 15
+    16 17 GND 18 19 20 21 GND 22 RUN 26 27 GND 28 VREF 3V3 EN GND VSYS VBUS"""
+SIGNAL_NAMES = {"PWDN/RESET": "reset"}
+
+
+def pin_table(heading):
+    section = GUIDE.split(f"### {heading} pins\n")[1].split("\n#")[0]
+    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("|")]
+    return [[cell.strip(" `") for cell in row] for row in rows[2:]]
+
+
+def wired_by_default(board):
+    """The GPIO number and the setting of each signal."""
+    settings = defaults()
+    wired = {
+        key.removeprefix(board + ".").removesuffix("_pin"): (value, key)
+        for key, value in settings.items()
+        if key.startswith(board + ".") and key.endswith("_pin")
+    }
+    if board == "pi":
+        mosi, miso, sck, selects = {0: (10, 9, 11, (8, 7))}[settings["pi.spi_bus"]]
+        wired["cs"] = (selects[settings["pi.spi_device"]], "pi.spi_device")
+        for name, gpio in (("mosi", mosi), ("miso", miso), ("sck", sck)):
+            wired[name] = (gpio, "pi.spi_bus")
+    return wired
+
+
+@pytest.mark.parametrize(
+    ("heading", "board", "prefix", "header"),
+    [("Raspberry Pi", "pi", "GPIO", PI_HEADER), ("Pico", "pico", "GP", PICO_HEADER)],
+    ids=["pi", "pico"],
+)
+def test_the_pin_table_is_the_default_wiring(heading, board, prefix, header):
+    listed = {}
+    for signal, name, header_pin, setting in pin_table(heading):
+        assert header.split()[int(header_pin) - 1] == name.removeprefix(prefix)
+        if setting:
+            gpio = int(name.removeprefix(prefix))
+            listed[SIGNAL_NAMES.get(signal, signal.lower())] = (gpio, setting)
+    assert listed == wired_by_default(board)
+
+
+def test_the_diagram_shows_the_pins_of_the_tables():
+    diagram = ElementTree.parse(ROOT / "hardware/wiring.svg")
+    drawn = [[text.text for text in group] for group in diagram.iterfind("*[@class='signal']")]
+    assert drawn == [
+        [pi[0], f"{pi[1]} (pin {pi[2]})", f"{pico[1]} (pin {pico[2]})"]
+        for pi, pico in zip(pin_table("Raspberry Pi"), pin_table("Pico"), strict=True)
+    ]
+
+
+def test_the_settings_faults_and_files_that_it_names_exist():
+    settings = re.findall(r"`((?:ecg|alerts|buzzer|pi|pico)\.\w+)", GUIDE)
+    faults = re.findall(r"`([a-z]+_[a-z]+)`", GUIDE.split("## Troubleshooting")[1])
+    files = re.findall(r"hardware/[\w./-]+\w", GUIDE)
+    assert settings and set(settings) <= set(defaults())
+    assert faults and set(faults) <= set(REMEDIES)
+    assert files and all((ROOT / file).exists() for file in files)
