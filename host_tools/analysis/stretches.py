@@ -75,7 +75,8 @@ def average_beat(recording: EcgRecording, stretch: Stretch) -> AveragedBeat:
     time_ms = np.arange(-round(before_ms), stretch.spread_ms("RR")[0] - before_ms, 2.0)
     count = min(len(stretch.r_s), _MOST_AVERAGED)
     chosen = stretch.r_s[np.linspace(0, len(stretch.r_s) - 1, count).round().astype(int)]
-    cycles = np.array([_cycle(recording, r_s + time_ms / 1000) for r_s in chosen])
+    minutes = np.split(chosen, np.flatnonzero(np.diff(chosen // 60)) + 1)
+    cycles = np.vstack([_sample(recording, r_s[:, None] + time_ms / 1000) for r_s in minutes])
     cycles = cycles[np.isfinite(cycles).all(axis=1)]
     if not len(cycles):
         return AveragedBeat(time_ms, time_ms * np.nan, time_ms * np.nan, 0)
@@ -84,9 +85,8 @@ def average_beat(recording: EcgRecording, stretch: Stretch) -> AveragedBeat:
     return AveragedBeat(time_ms, cycles.mean(0), cycles.std(0), len(cycles))
 
 
-def _cycle(recording: EcgRecording, times_s: Floats) -> Floats:
+def _sample(recording: EcgRecording, times_s: Floats) -> Floats:
+    """The ECG at any times, in one read."""
     positions = times_s * recording.fs
-    start, stop = int(np.floor(positions[0])), int(positions[-1]) + 2
-    if start < 0 or stop > recording.length:
-        return times_s * np.nan
-    return np.interp(positions, np.arange(start, stop), recording.read(start, stop))
+    start, stop = max(int(positions.min()), 0), min(int(positions.max()) + 2, recording.length)
+    return np.interp(positions, np.arange(start, stop), recording.read(start, stop), np.nan, np.nan)

@@ -1,0 +1,226 @@
+"""cabpulse wavelet"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from host_tools.cli import terminal
+from host_tools.cli.options import DEFAULT_OUT, Channel, Fs, Out, Source, Unit
+from host_tools.output import staged
+
+if TYPE_CHECKING:
+    from host_tools.analysis.wavelet.jobs import Job
+    from host_tools.recordings.model import EcgRecording
+
+app = typer.Typer(no_args_is_help=True, help="Method 4: Gaussian wavelet filtering of the ECG.")
+
+_SECONDS = 6.0
+
+Order = Annotated[int, typer.Option(metavar="N", help="Which derivative of the Gaussian.")]
+Start = Annotated[float, typer.Option(metavar="S", help="Start of the span that is drawn.")]
+Seconds = Annotated[float, typer.Option(metavar="S", help="Length of that span.")]
+Largest = Annotated[float, typer.Option(metavar="MS", help="The largest scale.")]
+Cutoff = Annotated[float, typer.Option(metavar="UV", help="Drop coefficients under this level.")]
+OneBand = Annotated[
+    str, typer.Option(metavar="LOW..HIGH[:UV]", help="Scales in ms, and a cut-off level.")
+]
+Bands = Annotated[
+    list[str],
+    typer.Option(
+        metavar="LOW..HIGH[:UV]",
+        help="Scales in ms and a cut-off level; may be repeated. Omit HIGH to keep the baseline.",
+    ),
+]
+ZonedBands = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="LOW..HIGH:UV[:FROM..TO]",
+        help="Scales in ms, a cut-off level and a zone in ms from R; may be repeated.",
+        show_default="the published three",
+    ),
+]
+
+
+def _open(source: str, channel: str | None, fs: float | None, unit: str | None) -> "EcgRecording":
+    from host_tools.recordings.opening import open_ecg
+
+    return open_ecg(source, channel, fs, unit)
+
+
+def _report(lines: tuple[str, ...], files: list[str], out: Path) -> None:
+    terminal.say("\n".join([*lines, f"Wrote {', '.join(files)} in {out}"]))
+
+
+def _run(
+    recording: "EcgRecording", out: Path, start: float, seconds: float, work: Callable[["Job"], str]
+) -> None:
+    from host_tools.analysis.wavelet.jobs import Job
+
+    with staged(out, recording.files) as scratch, terminal.progress(recording.name) as progress:
+        summary = work(Job(recording, start, seconds, scratch, progress))
+        files = sorted(file.name for file in scratch.iterdir())
+    _report((*recording.notes, summary), files, out)
+
+
+@app.command()
+def transform(
+    source: Source,
+    order: Order = 2,
+    largest: Largest = 128,
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Coefficients at every scale, for the span given by --start and --seconds."""
+    from host_tools.analysis.wavelet.jobs import run_transform
+
+    recording = _open(source, channel, fs, unit)
+    _run(recording, out, start, seconds, lambda job: run_transform(job, order, largest))
+
+
+@app.command()
+def inverse(
+    file: Annotated[Path, typer.Argument(help="A transform.csv, edited or not.")],
+    out: Out = DEFAULT_OUT,
+) -> None:
+    """Rebuild an ECG from its coefficients."""
+    from host_tools.analysis.wavelet.jobs import run_inverse
+    from host_tools.analysis.wavelet.table import read_transform
+
+    result = read_transform(file)
+    with staged(out, [file]) as scratch:
+        summary = run_inverse(result, scratch)
+        files = sorted(path.name for path in scratch.iterdir())
+    _report((summary,), files, out)
+
+
+@app.command()
+def skeleton(
+    source: Source,
+    order: Order = 2,
+    largest: Largest = 128,
+    cutoff: Cutoff = 50,
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Lines of maxima and minima across scales, for the span given by --start and --seconds."""
+    from host_tools.analysis.wavelet.jobs import run_skeleton
+
+    recording = _open(source, channel, fs, unit)
+    _run(recording, out, start, seconds, lambda job: run_skeleton(job, order, largest, cutoff))
+
+
+@app.command("filter")
+def band_filter(
+    source: Source,
+    band: Bands,
+    order: Order = 2,
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Keep bands of scales, each above its cut-off level."""
+    from host_tools.analysis.wavelet.jobs import run_filter
+
+    recording = _open(source, channel, fs, unit)
+    _run(recording, out, start, seconds, lambda job: run_filter(job, band, order))
+
+
+@app.command()
+def baseline(
+    source: Source,
+    band: OneBand = "8..128",
+    order: Order = 2,
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Level the baseline. The band 0..512 spares QRS and the ST segment."""
+    from host_tools.analysis.wavelet.jobs import run_baseline
+
+    recording = _open(source, channel, fs, unit)
+    _run(recording, out, start, seconds, lambda job: run_baseline(job, band, order))
+
+
+@app.command()
+def peaks(
+    source: Source,
+    band: OneBand = "8..19",
+    order: Order = 2,
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Find R peaks in a band of scales."""
+    from host_tools.analysis.wavelet.jobs import run_peaks
+
+    recording = _open(source, channel, fs, unit)
+    _run(recording, out, start, seconds, lambda job: run_peaks(job, band, order))
+
+
+@app.command()
+def adaptive(
+    source: Source,
+    band: ZonedBands = None,
+    order: Order = 2,
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Smooth the ECG but keep QRS sharp, by zones around each R peak."""
+    from host_tools.analysis.wavelet.jobs import run_adaptive
+
+    recording = _open(source, channel, fs, unit)
+    _run(recording, out, start, seconds, lambda job: run_adaptive(job, band or (), order))
+
+
+@app.command()
+def compress(
+    source: Source,
+    cutoff: Cutoff = 25,
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Store only the coefficients that survive a cut-off level."""
+    from host_tools.analysis.wavelet.jobs import run_compress
+
+    recording = _open(source, channel, fs, unit)
+    _run(recording, out, start, seconds, lambda job: run_compress(job, cutoff))
+
+
+@app.command()
+def expand(
+    file: Annotated[Path, typer.Argument(help="A compressed.cpw.")],
+    out: Out = DEFAULT_OUT,
+    start: Start = 0,
+    seconds: Seconds = _SECONDS,
+) -> None:
+    """Turn a compressed ECG back into a WFDB record."""
+    from host_tools.analysis.wavelet import jobs, storage
+
+    _run(storage.expand(file), out, start, seconds, jobs.run_expand)
