@@ -4,11 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from host_tools.errors import InputError
+from host_tools.recordings.limits import MAX_FS, MIN_FS, check_duration
 from host_tools.recordings.model import BeatRecording, EcgRecording, Floats
 
-_FS_HZ = (50, 100_000)
 _MEDIAN_RR_MS = (200, 3000)
-_LONGEST_S = 7 * 24 * 3600
 
 
 def _series(values: ArrayLike, name: str) -> Floats:
@@ -24,8 +23,9 @@ def _series(values: ArrayLike, name: str) -> Floats:
 def ecg_recording(ecg_mv: ArrayLike, fs: float, name: str = "ECG") -> EcgRecording:
     """One lead in millivolts. Values that are not finite become gaps."""
     samples = _series(ecg_mv, "ecg_mv")
-    if not _FS_HZ[0] <= fs <= _FS_HZ[1]:
-        raise InputError(f"fs is {fs}, but must be from {_FS_HZ[0]} to {_FS_HZ[1]} Hz.")
+    if not MIN_FS <= fs <= MAX_FS:
+        raise InputError(f"fs is {fs}, but must be from {MIN_FS:g} to {MAX_FS:g} Hz.")
+    check_duration("ecg_mv", len(samples) / fs)
     samples[~np.isfinite(samples)] = np.nan
     return EcgRecording(
         name, (), "ECG", float(fs), len(samples), lambda start, stop: samples[start:stop].copy()
@@ -42,6 +42,5 @@ def rr_recording(rr_ms: ArrayLike, name: str = "RR") -> BeatRecording:
     if not _MEDIAN_RR_MS[0] <= median <= _MEDIAN_RR_MS[1]:
         raise InputError(f"The median interval is {median:g}, not a heartbeat in milliseconds.")
     times_s = np.r_[0, np.cumsum(intervals)] / 1000
-    if times_s[-1] > _LONGEST_S:
-        raise InputError("rr_ms adds up to more than 7 days. Split it.")
+    check_duration("rr_ms", times_s[-1])
     return BeatRecording(name, (), times_s, np.arange(len(times_s)) == 0, float(times_s[-1]))

@@ -25,8 +25,8 @@ class Part(NamedTuple):
 AWAKE = Part(0, 420, "awake")
 ROAD_NOISE = Part(420, 540, "awake, on a rough road")
 SMOOTH = Part(540, 660, "awake")
-LOOSE = Part(660, 700, "an electrode comes loose")
-REFITTED = Part(700, 960, "awake")
+LOOSE = Part(660, 710, "an electrode comes loose")
+REFITTED = Part(710, 960, "awake")
 DROWSY = Part(960, 1560, "growing drowsy")
 DEMO_PARTS = (AWAKE, ROAD_NOISE, SMOOTH, LOOSE, REFITTED, DROWSY)
 

@@ -33,16 +33,17 @@ function add(parent, tag, text = "", className = "") {
 // A titled figure with a legend of [label, colour] pairs. Returns the element to draw in.
 function figure(parent, title, legend, height) {
   const frame = add(parent, "figure"), caption = add(frame, "figcaption");
-  add(caption, "h3", title);
+  if (title) add(caption, "h3", title);
+  const key = add(caption, "div");
   for (const [label, fill] of legend) {
-    const entry = add(caption, "span");
+    const entry = add(key, "span");
     if (fill) add(entry, "i").style.background = fill;
     entry.append(label);
   }
   const plot = add(frame, "div", "", "plot");
   plot.style.height = height + "px";
   plot.setAttribute("role", "img");
-  plot.setAttribute("aria-label", title);
+  plot.setAttribute("aria-label", title || legend[0][0]);
   return plot;
 }
 
@@ -55,9 +56,9 @@ function timeAxis([from, to], width) {
 }
 
 function layout(xaxis, yaxis = {}, more = {}) {
-  const axis = { gridcolor: "#eceff3", zeroline: false, fixedrange: true, automargin: false };
+  const axis = { gridcolor: "#eceff3", zeroline: false, fixedrange: true, ticklabelstandoff: 3 };
   return {
-    margin: { l: 44, r: 22, t: 4, b: 22 },
+    margin: { l: 46, r: 22, t: 4, b: 24 },
     font: { size: 11, color: "#5a6675", family: "system-ui, sans-serif" },
     showlegend: false,
     dragmode: false,

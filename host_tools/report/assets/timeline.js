@@ -93,7 +93,7 @@ const PANELS = [
     series: [beatSeries("raw", "raw", GREY), beatSeries("clean", "cleaned", BLUE)],
   },
   {
-    title: "Band power (ms²)", yaxis: { type: "log", tickformat: "~s" },
+    title: "Band power (ms²)", yaxis: { type: "log", tickformat: "~r" },
     series: [windowSeries("lf_ms2", "LF", BLUE), windowSeries("hf_ms2", "HF", PURPLE)],
   },
   { title: "LF/HF", yaxis: { rangemode: "tozero" }, series: [windowSeries("lf_hf", "LF/HF", BLUE)] },
@@ -111,6 +111,15 @@ const PANELS = [
   },
 ];
 
+// Round values for a logarithmic axis, fewer to the decade the more decades it spans.
+function logTicks(values) {
+  const logs = values.filter((value) => value > 0).map(Math.log10);
+  const decades = Math.max(...logs) - Math.min(...logs);
+  if (decades < 0.5) return undefined;
+  const steps = decades > 2.5 ? [1] : decades > 1.3 ? [1, 3] : [1, 2, 5];
+  return [-2, -1, 0, 1, 2, 3, 4, 5].flatMap((power) => steps.map((step) => step * 10 ** power));
+}
+
 function draw(panel) {
   const width = panel.plot.clientWidth;
   const traces = panel.series.map((series) => {
@@ -120,8 +129,10 @@ function draw(panel) {
   });
   const xaxis = { ...timeAxis(view, width), fixedrange: TOUCH };
   const more = { dragmode: TOUCH ? false : "zoom", hovermode: "closest", hoverdistance: 60 };
+  const yaxis = structuredClone(panel.yaxis || {});
+  if (yaxis.type === "log") yaxis.tickvals = logTicks(traces.flatMap(({ y }) => y));
   const all = [...(panel.extra ? panel.extra() : []), ...traces];
-  return Plotly.react(panel.plot, all, layout(xaxis, structuredClone(panel.yaxis), more), CONFIG);
+  return Plotly.react(panel.plot, all, layout(xaxis, yaxis, more), CONFIG);
 }
 
 function show(centre, length) {

@@ -1,0 +1,44 @@
+"""cabpulse evaluate"""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from host_tools.cli import terminal
+from host_tools.cli.options import Channel, Config, Set
+
+if TYPE_CHECKING:
+    from host_tools.analysis.evaluation import Evaluation
+
+HEADER = ("record", "beats", "missed", "false", "Se %", "PPV %", "F1 %", "RR error ms")
+
+
+def _row(result: "Evaluation") -> list[object]:
+    score = result.score
+    figures = (score.sensitivity, score.predictivity, score.f1, result.rr_error_ms)
+    counts = [result.name, score.hits + score.missed, score.missed, score.false]
+    return [*counts, *(f"{figure:.2f}".replace("nan", "-") for figure in figures)]
+
+
+def command(
+    records: Annotated[
+        list[str], typer.Argument(metavar="RECORD...", help="WFDB records with beat annotations.")
+    ],
+    annotator: Annotated[
+        str, typer.Option("--annotator", metavar="EXT", help="Extension of the reference file.")
+    ] = "atr",
+    channel: Channel = None,
+    config: Config = None,
+    overrides: Set = None,
+) -> None:
+    """Score the detected beats against reference annotations, within 150 ms."""
+    from host_tools.analysis.evaluation import evaluate, total
+    from host_tools.settings_file import load_settings
+
+    settings = load_settings(config, overrides or ())
+    results = []
+    with terminal.progress("Evaluating") as progress:
+        for result in evaluate(records, settings, channel, annotator):
+            results.append(result)
+            progress(len(results) / len(records))
+    terminal.table(HEADER, map(_row, [*results, total(results)]))
