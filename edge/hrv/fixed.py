@@ -48,3 +48,16 @@ def isqrt(value: int) -> int:
             root >>= 1
         bit >>= 2
     return root + 1 if value > root else root
+
+
+def log2_q4(value: int) -> int:
+    """The binary logarithm of a positive number in sixteenths, to within one of them."""
+    result = 4 << 4
+    while value >= 32:
+        value >>= 1
+        result += 16
+    while value < 16:
+        value <<= 1
+        result -= 16
+    # The logarithm bulges one step above its chord in mid-octave.
+    return result + value - 16 + (18 <= value <= 29)

@@ -1,7 +1,8 @@
-"""Cleaning method `median`: finds the beats that can be trusted and retimes the others."""
+"""Cleaning method `median`: keeps the beats that can be trusted and retimes those between."""
 
 from edge.compat import const
 from edge.hrv.running_median import RunningMedian
+from edge.hrv.search import AHEAD, Search
 from edge.hrv.series import FOLLOWS, MAX_RR_TICKS, MIN_RR_TICKS, REPAIRED, Series
 from edge.records import NORMAL, Beat
 from edge.timebase import TICKS_MASK, ticks_diff
@@ -10,144 +11,160 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from edge.hrv.plain import OnInterval
 
-_AHEAD = const(6)
-_HOP = const(4)
-_MOST_FILLED = const(4)
-_NEVER = const(1 << 24)
-_COST = bytes((0, 1, 2, 5, 9, 13, 18, 23, 28, 33, 38, 42, 47, 52, 56, 60, 64, 68, 72, 76, 79, 83, 86, 89, 92, 95, 98, 101, 103, 106, 108, 111, 113))  # fmt: skip
-_SKIP = const(90)
-_MISS = const(60)
-
-
-def _surprise(step: int, scale: int) -> int:
-    z = abs(step) * 4 // scale
-    cost = 0
-    while z > 32:
-        z >>= 1
-        cost += 50
-    return cost + _COST[z]
+# The median RR follows the pulse within 8 beats. The median step spans several breaths.
+_RR_SPAN = const(15)
+_STEP_SPAN = const(47)
+_LEAST_KNOWN = const(3)  # intervals needed before their median can count beats
+_LEAST_STEP_TICKS = const(16)  # added to the median step: 4 ms, for the rounding of beat times
+_CALM_STEPS = const(12)  # a beat with no step beyond this many medians around it needs no search
+_MOST_FILLED = const(5)  # a hole of more intervals than this stays a gap
+_GROSS = const(77)
+_RESET = const(12)
+_LONE = const(24)
+_LONE_REL = const(40)
+_AL = const(31)
 
 
 class MedianCleaner:
+    """Holds a few beats back, and gives out intervals up to each beat that it comes to trust."""
+
     def __init__(self, series: Series, on_interval: "OnInterval") -> None:
         self._series = series
         self._on_interval = on_interval
-        self._rr = RunningMedian(11)
-        self._step = RunningMedian(31)
-        self._anchor: int | None = None
-        self._at = [0] * (_AHEAD + 1)
+        self._usual_rr = RunningMedian(_RR_SPAN)
+        self._usual_step = RunningMedian(_STEP_SPAN)
+        self._search = Search()
+        self._running = False  # there is a trusted beat to go on from
+        self._trusted_ticks = 0
         self._held = 0
-        self._last = 0
-        self._raw = 0
-        self._flags = 0
-        self._skipped = False
-        size = (_AHEAD + 1) * _HOP
-        self._cost = [0] * size
-        self._mean = [0] * size
-        self._parts = [0] * size
-        self._first = [0] * size
+        self._skipped = 0  # ectopic or doubtful beats since the last one held
+        self._raw_rr = 0  # the latest interval as detected; 0 if unknown
+        self._last_rr = 0  # the latest one given out, and its step
+        self._last_step = 0
 
     def add_beat(self, beat: Beat) -> None:
         if beat.after_gap:
             self.flush()
         if beat.label != NORMAL:
-            self._skipped = True
+            self._skipped = min(self._skipped + 1, _MOST_FILLED)
             return
-        if self._anchor is not None:
-            at = ticks_diff(beat.ticks, self._anchor)
-            rr = at - self._at[self._held]
-            if rr < MIN_RR_TICKS:
+        search = self._search
+        if self._running:
+            offset = ticks_diff(beat.ticks, self._trusted_ticks)
+            span = offset - search.offset_ticks[self._held]
+            if span < MIN_RR_TICKS:
                 return
-            if rr > (self._rr.median * 9 >> 1 if self._rr.count > 4 else MAX_RR_TICKS):
-                if rr <= MAX_RR_TICKS and not self._skipped:
-                    self._rr.add(rr)
+            self._learn(span)
+            if self._is_gap(span):
                 self.flush()
-        if self._anchor is None:
-            self._anchor = beat.ticks
-            self._skipped = False
-            return
-        if not self._skipped and rr <= MAX_RR_TICKS:
-            self._rr.add(rr)
-            if self._raw:
-                self._step.add(abs(rr - self._raw))
-        self._raw = 0 if self._skipped else rr
-        self._skipped = False
-        self._held += 1
-        self._at[self._held] = at
-        if self._held == _AHEAD:
-            self._decide()
+            else:
+                self._held = held = self._held + 1
+                search.offset_ticks[held] = offset
+                search.quality[held] = 100 if beat.quality is None else beat.quality
+                search.skipped[held] = self._skipped
+                if held == AHEAD:
+                    self._decide()
+        if not self._running:
+            self._running = True
+            self._trusted_ticks = beat.ticks
+        self._skipped = 0
 
     def settle(self, until_ticks: int) -> None:
-        while self._held and self._anchor is not None:
-            if ticks_diff(until_ticks, self._anchor) < self._at[1]:
-                break
+        """A window is due: decide on the beats up to this time with what is in view."""
+        offsets = self._search.offset_ticks
+        while self._held and ticks_diff(until_ticks, self._trusted_ticks) >= offsets[1]:
             self._decide()
 
     def flush(self) -> None:
+        """The run of beats has ended: give out what is held, and join nothing to it."""
         while self._held:
             self._decide()
-        self._anchor = None
-        self._flags = self._last = self._raw = 0
+        self._running = False
+        self._raw_rr = self._last_rr = self._last_step = 0
+
+    def _learn(self, span: int) -> None:
+        """The medians take intervals as detected, so that no repair can feed on itself."""
+        if self._skipped or span > MAX_RR_TICKS:
+            self._raw_rr = 0
+            return
+        self._usual_rr.add(span)
+        step = abs(span - self._raw_rr)
+        if self._raw_rr and step < self._usual_rr.median * _GROSS >> 8:
+            self._usual_step.add(step)
+        self._raw_rr = span
+
+    def _is_gap(self, span: int) -> bool:
+        if self._usual_rr.count < _LEAST_KNOWN:
+            return not self._raw_rr
+        return 2 * span > (2 * _MOST_FILLED + 1) * self._usual_rr.median
 
     def _decide(self) -> None:
-        at, held = self._at, self._held
-        usual = self._rr.median or at[1]
-        scale = max(self._step.median, 32)
-        last = self._last or usual
+        """Move on to the next beat that can be trusted."""
+        search = self._search
+        offsets = search.offset_ticks
+        usual = self._usual_rr.median
+        step = self._usual_step.median + _LEAST_STEP_TICKS
+        before = self._last_rr or usual
+        rr = offsets[1]
+        calm = _CALM_STEPS * step >> 2
         if (
-            held > 1
-            and abs(at[1] - last) < 3 * scale
-            and abs(at[2] - 2 * at[1]) < 3 * scale
-            and 2 * at[1] < 3 * usual
+            self._held > 1
+            and abs(rr - before) < calm
+            and abs(offsets[2] - rr - rr) < calm
+            and 2 * rr < 3 * usual
         ):
-            self._commit(1, 1, last, 0)
-            return
-        best, choice = _NEVER, _HOP
-        for j in range(1, held + 1):
-            for hop in range(1, min(j, _HOP) + 1):
-                i = j - hop
-                state = j * _HOP + hop - 1
-                span = at[j] - at[i]
-                parts = max((span + (usual * 7 >> 4)) // usual, 1)
-                mean = span // parts
-                least, first = _NEVER, state
-                if i == 0:
-                    least = _surprise(mean - last, scale)
-                for before in range(i * _HOP, i * _HOP + min(i, _HOP)):
-                    cost = self._cost[before] + _surprise(mean - self._mean[before], scale)
-                    if cost < least:
-                        least, first = cost, self._first[before]
-                least += _SKIP * (hop - 1) + _MISS * max(parts - hop, 0)
-                self._cost[state], self._mean[state] = least, mean
-                self._parts[state], self._first[state] = parts, first
-                least += _SKIP * (held - j)
-                if least < best:
-                    best, choice = least, first
-        j = choice // _HOP
-        after = at[j + 1] - at[j] if j < held else 0
-        self._commit(j, self._parts[choice], last, after)
+            beat = 1
+            self._give(rr, rr, search.skipped[1] > 0)
+        else:
+            search.run(self._held, usual, step, before, self._last_step)
+            beat = search.beat
+            self._retime(before, step)
+        self._advance(beat)
 
-    def _commit(self, j: int, parts: int, before: int, after: int) -> None:
-        at, anchor = self._at, self._anchor or 0
-        span = at[j]
-        mean = span // parts
-        repaired = j > 1 or parts > 1
-        if abs(after - mean) > mean >> 2:
-            after = before
+    def _retime(self, before: int, step: int) -> None:
+        """Share a hop's time among its intervals, sloping as the intervals around it do."""
+        search = self._search
+        span, count = search.offset_ticks[search.beat], search.intervals
+        mean = span // count
+        after = search.after_ticks or before
+        repaired = search.beat > 1 or count > 1 or search.skipped[1] > 0
+
+        apart = max(mean - max(before, after), min(before, after) - mean)
+        if repaired:
+            reset = apart > _RESET * step >> 2
+        else:
+            reset = apart > max(_LONE * step >> 2, mean * _LONE_REL >> 8)
+        reset = reset and search.after_ticks > 0 and self._last_rr > 0
+        slope = max(-(mean >> 1), min(after - before, mean >> 1))
         start = 0
-        for k in range(1, parts + 1):
-            end = span * k // parts - (after - before) * k * (parts - k) // (8 * (parts + 1))
-            rr = end - start
-            start = end
-            if MIN_RR_TICKS <= rr <= MAX_RR_TICKS:
-                ticks = (anchor + end) & TICKS_MASK
-                self._series.append(ticks, rr, self._flags | (REPAIRED if repaired else 0))
-                self._on_interval(ticks, rr, repaired)
-                self._flags = FOLLOWS
-                self._last = rr
+        for k in range(1, count + 1):
+            end = span * k // count - slope * k * (count - k) * _AL // (64 * (count + 1))
+            if reset:
+                self._give(end, before + (after - before) * k // (count + 1), True)
             else:
-                self._flags = 0
-        self._anchor = (anchor + span) & TICKS_MASK
-        self._held -= j
-        for k in range(1, self._held + 1):
-            at[k] = at[k + j] - span
+                self._give(end, end - start, repaired)
+            start = end
+
+    def _give(self, offset: int, rr: int, repaired: bool) -> None:
+        if not MIN_RR_TICKS <= rr <= MAX_RR_TICKS:
+            self._last_rr = self._last_step = 0
+            return
+        end_ticks = (self._trusted_ticks + offset) & TICKS_MASK
+        flags = REPAIRED if repaired else 0
+        if self._last_rr:
+            flags |= FOLLOWS
+            self._last_step = rr - self._last_rr
+        self._last_rr = rr
+        self._series.append(end_ticks, rr, flags)
+        self._on_interval(end_ticks, rr, repaired)
+
+    def _advance(self, beat: int) -> None:
+        search = self._search
+        offsets, quality, skipped = search.offset_ticks, search.quality, search.skipped
+        span = offsets[beat]
+        self._trusted_ticks = (self._trusted_ticks + span) & TICKS_MASK
+        self._held -= beat
+        for i in range(1, self._held + 1):
+            offsets[i] = offsets[i + beat] - span
+            quality[i] = quality[i + beat]
+            skipped[i] = skipped[i + beat]

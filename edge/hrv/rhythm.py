@@ -1,45 +1,105 @@
-"""Recognises a sustained irregular rhythm from the beats as detected."""
+"""Recognises a sustained irregular rhythm, from the beats as detected.
+
+Two things mark one. Fibrillation and repeating ectopics make most steps in RR large, without the
+smooth swing of breathing. A burst of bigeminy makes nearly every step wild, and shows sooner.
+"""
 
 from array import array
 
 from edge.compat import const
 from edge.hrv.history import History
-from edge.hrv.series import MAX_RR_TICKS
-from edge.records import DOUBTFUL, Beat
+from edge.hrv.series import MAX_RR_TICKS, MIN_RR_TICKS
+from edge.records import DOUBTFUL, ECTOPIC, Beat
 from edge.timebase import ticks_diff
 
-_SPAN = const(32)
+_LARGE = const(1)
+_WILD = const(2)
+
+# One bad beat in ten makes a quarter of the steps large, and fibrillation two thirds or more.
+_SPAN = const(64)
+_LARGE_TO_ENTER = const(37)
+_LARGE_TO_STAY = const(26)
+_BURST_SPAN = const(16)
+_WILD_IN_BURST = const(13)
+
+# A healthy heart varies more as it slows, so a large step is RR² / 10 s: 5 % at a pulse of 120
+# and 10 % at 60. It stays within 4 % and 14 %.
+_LARGE_DIVISOR_TICKS = const(40000)
+_FASTEST_TICKS = const(1600)
+_SLOWEST_TICKS = const(5600)
+_BIAS = const(1)
 
 
 class Rhythm:
+    """Marks the seconds of irregular rhythm in the history."""
+
     def __init__(self, history: History) -> None:
         self._history = history
-        self._ticks = array("i", range(_SPAN))
-        self._jumps = bytearray(_SPAN)
-        self._count = 0
-        self._next = 0
-        self._last_ticks: int | None = None
-        self._last_rr = 0
-
-    def add_beat(self, beat: Beat) -> None:
-        last, before = self._last_ticks, self._last_rr
-        self._last_ticks = None if beat.label == DOUBTFUL else beat.ticks
-        self._last_rr = 0
-        if last is None or beat.after_gap or beat.label == DOUBTFUL:
-            return
-        rr = ticks_diff(beat.ticks, last)
-        if rr > MAX_RR_TICKS:
-            return
-        self._last_rr = rr
-        if before:
-            jump = abs(rr - before) > (rr + before) // 18
-            slot = self._next
-            self._count += jump - self._jumps[slot]
-            self._jumps[slot] = jump
-            self._ticks[slot] = beat.ticks
-            self._next = slot = (slot + 1) % _SPAN
-            if self._count >= 20:
-                self._history.mark_irregular(self._ticks[slot], beat.ticks)
+        self._start_ticks = array("i", range(_SPAN))  # of the interval that ends each step
+        self._kinds = bytearray(_SPAN)
+        self.flush()
 
     def flush(self) -> None:
-        self._last_ticks = None
+        """Forget the rhythm: the next beats may be another driver's."""
+        for slot in range(_SPAN):
+            self._kinds[slot] = 0
+        self._slot = self._large = self._wild = 0
+        self._last_ticks: int | None = None
+        self._last_rr = 0
+        self._last_ectopic = False
+        self._step_1 = self._step_2 = 0  # the last two steps, in sixteenths of a large one
+        self._swing = 0  # positive while the steps follow each other as breathing makes them
+        self._irregular = False
+
+    def add_beat(self, beat: Beat) -> None:
+        start, before = self._last_ticks, self._last_rr
+        ectopic = self._last_ectopic or beat.label == ECTOPIC
+        self._last_ectopic = beat.label == ECTOPIC
+        self._last_ticks = None if beat.label == DOUBTFUL else beat.ticks
+        self._last_rr = 0
+        if start is None or beat.after_gap or beat.label == DOUBTFUL:
+            return
+        rr = ticks_diff(beat.ticks, start)
+        if MIN_RR_TICKS <= rr <= MAX_RR_TICKS:
+            self._last_rr = rr
+            if before:
+                self._record(self._classify(rr, before, ectopic), start)
+                self._judge(start, beat.ticks)
+
+    def _classify(self, rr: int, before: int, ectopic: bool) -> int:
+        mean = (rr + before) >> 1
+        large = mean * max(_FASTEST_TICKS, min(mean, _SLOWEST_TICKS)) // _LARGE_DIVISOR_TICKS
+        step = max(-48, min(((rr - before) << 4) // large, 48))
+        # With r1 and r2 the steps' autocorrelations, this follows r1 - r2 / 2 + 0.1. That is -0.4
+        # for fibrillation, lower for bigeminy, and positive for breaths of 3.2 beats or more.
+        self._swing += step * (10 * self._step_1 - 5 * self._step_2 + _BIAS * step) - (self._swing >> 5)
+        self._step_2 = self._step_1
+        self._step_1 = step
+        if ectopic or abs(rr - before) > mean >> 2:
+            return _WILD
+        return _LARGE if abs(step) > 16 else 0
+
+    def _record(self, kind: int, start_ticks: int) -> None:
+        kinds, slot = self._kinds, self._slot
+        self._large += (kind > 0) - (kinds[slot] > 0)
+        self._wild += (kind >> 1) - (kinds[slot - _BURST_SPAN] >> 1)
+        kinds[slot] = kind
+        self._start_ticks[slot] = start_ticks
+        self._slot = (slot + 1) % _SPAN
+
+    def _judge(self, start_ticks: int, end_ticks: int) -> None:
+        if self._irregular:
+            self._irregular = self._large >= _LARGE_TO_STAY
+            self._history.mark_irregular(start_ticks, end_ticks)
+        elif self._large >= _LARGE_TO_ENTER and self._swing < 0:
+            self._irregular = True
+            self._mark_back(_SPAN, end_ticks)
+        elif self._wild >= _WILD_IN_BURST and self._swing < 0:
+            self._mark_back(_BURST_SPAN, end_ticks)
+
+    def _mark_back(self, span: int, end_ticks: int) -> None:
+        """Mark from the first large one of the latest steps on."""
+        slot = self._slot - span
+        while not self._kinds[slot]:
+            slot += 1
+        self._history.mark_irregular(self._start_ticks[slot], end_ticks)
