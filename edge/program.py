@@ -40,7 +40,24 @@ class Program(Sink):
         self._port = port
         self._update_asked_ms: int | None = None
         self._host_heard_ms: int | None = None
-        self._start_loop()
+        while not self._start_loop():
+            pass
+        if self.store.problem:
+            self.loop.announce(SETTINGS_FALLBACK)
+            self.on_event(0, "settings_fallback", self.store.source + ": " + self.store.problem)
+
+    def _start_loop(self) -> bool:
+        """Valid settings can still be too much for a board. Then fall back, and return False."""
+        self.settings = self.store.settings
+        try:
+            self.journal = Journal(self._port.disk, self.board, self.tap, self.settings)
+            self.loop = Loop(self._port, self.settings, self)
+        except Exception as error:
+            problem = "The stored settings failed with %s." % type(error).__name__
+            if not self.store.fall_back(problem):
+                raise
+            return False
+        return True
 
     def step(self) -> int:
         """Do what is due, without blocking. Returns the ms that may pass before the next step."""
@@ -109,19 +126,3 @@ class Program(Sink):
         if event == "alert":
             self.alert = (time_s, detail)
         self.journal.add_event(time_s, event, detail)
-
-    def _start_loop(self) -> None:
-        """Valid settings can still be too much for a board, and must not leave it silent."""
-        while True:
-            try:
-                self.settings = self.store.settings
-                self.journal = Journal(self._port.disk, self.board, self.tap, self.settings)
-                self.loop = Loop(self._port, self.settings, self)
-                break
-            except Exception as error:
-                problem = "The stored settings failed with %s." % type(error).__name__
-                if not self.store.fall_back(problem):
-                    raise
-        if self.store.problem:
-            self.loop.announce(SETTINGS_FALLBACK)
-            self.on_event(0, "settings_fallback", self.store.source + ": " + self.store.problem)

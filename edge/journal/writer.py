@@ -88,6 +88,9 @@ class Journal:
     def add_window(self, window: records.Window) -> None:
         values = [getattr(window, field) for field in WINDOW_FIELDS]
         self._add("window", window.end_s, values)
+        if self._origin_s is not None and window.end_s - self._origin_s >= _DAY_S:
+            self.end_trip()
+            self._begin_trip()
 
     def add_event(self, time_s: int, event: str, detail: str) -> None:
         self._add("event", time_s, [event, detail[:_DETAIL_CHARS]])
@@ -105,7 +108,7 @@ class Journal:
             return
         if self._raw:
             self._add_ecg(time_s)
-        if time_s - self._heart_at_s >= _EMPTY_CAB_S or time_s - self._origin_s >= _DAY_S:
+        if time_s - self._heart_at_s >= _EMPTY_CAB_S:
             self.end_trip()
         elif time_s >= self._due_s or (self._batch_bytes >= _BATCH_BYTES and not self.problem):
             self.flush()
@@ -158,8 +161,10 @@ class Journal:
             self._add("ecg", time_s, [self._settings["ecg.gain"], packed])
 
     def _add(self, kind: str, time_s: int, content: "Any") -> None:
-        if self._origin_s is None or time_s - self._origin_s < (kind in ("window", "ecg")):
-            return  # between trips, or about a span that ended before this one began
+        if self._origin_s is None:
+            return
+        if time_s <= self._origin_s and kind in ("window", "ecg"):
+            return  # its span ended before the trip began
         if not self._batch and not self.problem:
             self._due_s = self._now_s + self._board.flush_s
         line = lines.encode([kind, time_s - self._origin_s, content])

@@ -102,6 +102,8 @@ class Server:
             return lines.encode(dict(reply, ok=self._answer(request)))
         except Refusal as refusal:
             code, message = refusal.args
+        except MemoryError:
+            code, message = "failed", "The box lacks the memory for that. Use other settings."
         except Exception as error:  # whatever a request does, monitoring goes on
             code, message = "failed", "The box failed with %s. Try again." % type(error).__name__
         return lines.encode(dict(reply, error=code, message=message))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from edge.settings.table import defaults
+from edge.settings.validate import SettingError, validated
 from edge.timebase import CLOCK_MASK
 from host_tools.box.client import Box
 from host_tools.errors import CabpulseError, InputError
@@ -42,10 +43,15 @@ def pull(box: Box) -> Stored:
 
 
 def difference(on_box: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[Change]:
+    """What `wanted` would change, once checked together with the settings that stay."""
     if unknown := [key for key in wanted if key not in on_box]:
         raise InputError(
             f"The box's software has no setting {unknown[0]}. Update the box, or leave it out."
         )
+    try:
+        validated(dict(wanted), dict(on_box))
+    except SettingError as error:
+        raise InputError(str(error)) from error
     return [Change(key, on_box[key], new) for key, new in wanted.items() if new != on_box[key]]
 
 

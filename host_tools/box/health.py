@@ -81,7 +81,7 @@ def _counters(counters: Message) -> str:
 
 
 def _settings(settings: Message) -> str:
-    text = _SOURCES.get(settings["source"], settings["source"])
+    text = _SOURCES.get(settings["source"]) or str(settings["source"])
     if settings["problem"]:
         text += f". {settings['problem']} Push your settings again."
     return text + ("; restart the box to apply them all" if settings["restart"] else "")

@@ -8,21 +8,19 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from threading import Event
-from typing import BinaryIO
 
 import numpy as np
-import wfdb
 
-from edge.timebase import SAMPLE_MAX, SAMPLE_RATE_HZ
+from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.box.client import Box
-from host_tools.box.samples import Counts, Stream, counts_per_mv
+from host_tools.box.samples import Counts, Stream, counts_per_mv, millivolts
 from host_tools.errors import CabpulseError, InputError
 from host_tools.output import staged
+from host_tools.recordings.wfdb_writer import WfdbWriter
 from host_tools.summary import span
 
 _LONGEST_S = 24 * 3600
 _SUFFIXES = (".hea", ".dat", ".qrs")
-_INVALID = -(2**31)  # in format 32; format 24 would take a clipped sample for a missing one
 _BEAT_DELAY_SAMPLES = 3 * SAMPLE_RATE_HZ
 _POLL_S = 0.1
 _STALLED_S = 15  # a box with no chip still sends gaps, so silence means that it is stuck
@@ -34,23 +32,12 @@ class Recorded:
     missing: int = 0  # samples lost, or taken with an electrode off
     beats_s: list[float] = field(default_factory=list)
     failure: CabpulseError | None = None  # what ended it early
-    first: int = 0
-    checksum: int = 0
 
     def __str__(self) -> str:
         gaps = (
             f"{self.missing:,} samples lost or with an electrode off" if self.missing else "no gaps"
         )
         return f"Recorded {span(self.length / SAMPLE_RATE_HZ)}, {len(self.beats_s):,} beats, {gaps}"
-
-    def append(self, counts: Counts, file: BinaryIO) -> None:
-        digital = np.where(counts > SAMPLE_MAX, _INVALID, counts).astype("<i4")
-        file.write(digital.tobytes())
-        if len(digital) and not self.length:
-            self.first = int(digital[0])
-        self.length += len(digital)
-        self.missing += int(np.count_nonzero(digital == _INVALID))
-        self.checksum = (self.checksum + int(digital.sum(dtype=np.int64))) % 2**16
 
 
 def record_path(given: Path) -> Path:
@@ -75,14 +62,22 @@ def record_length(seconds: float | None) -> int:
 
 def record(box: Box, path: Path, wanted: int, progress: Callable[[float], None]) -> Recorded:
     """Record that many samples. After Ctrl-C or a broken link, what came so far is kept."""
-    done, started = Recorded(), datetime.now().replace(microsecond=0)
+    done = Recorded()
     with _interruption() as interrupted, staged(path.parent) as scratch:
         stream = Stream(box)
         gain = stream.gain
-        with (scratch / f"{path.name}.dat").open("wb") as file:
+        comment = (
+            f"cabpulse record, {datetime.now().astimezone():%Y-%m-%d %H:%M:%S %z}, ecg.gain={gain}"
+        )
+        with WfdbWriter(
+            scratch, path.name, SAMPLE_RATE_HZ, counts_per_mv(gain), comments=[comment]
+        ) as writer:
             try:
                 for counts in _follow(stream, done.beats_s):
-                    done.append(counts[: wanted - done.length], file)
+                    mv = millivolts(counts[: wanted - done.length], gain)
+                    writer.write(mv)
+                    done.length += len(mv)
+                    done.missing += int(np.isnan(mv).sum())
                     progress(done.length / wanted)
                     if interrupted.is_set() or stream.length >= wanted + _BEAT_DELAY_SAMPLES:
                         break
@@ -91,7 +86,7 @@ def record(box: Box, path: Path, wanted: int, progress: Callable[[float], None])
         if not done.length:
             raise done.failure or CabpulseError("Stopped before the first sample; nothing is kept.")
         done.beats_s = [s for s in done.beats_s if 0 <= round(s * SAMPLE_RATE_HZ) < done.length]
-        _describe(scratch, path.name, done, gain, started)
+        _write_beats(scratch, path.name, done.beats_s)
     return done
 
 
@@ -124,27 +119,9 @@ def _interruption() -> Iterator[Event]:
             signal.signal(number, handler)
 
 
-def _describe(folder: Path, name: str, done: Recorded, gain: int, started: datetime) -> None:
-    """Write the header and the annotations."""
-    wfdb.Record(
-        record_name=name,
-        n_sig=1,
-        fs=SAMPLE_RATE_HZ,
-        sig_len=done.length,
-        base_datetime=started,
-        file_name=[f"{name}.dat"],
-        fmt=["32"],
-        adc_gain=[counts_per_mv(gain)],
-        baseline=[0],
-        units=["mV"],
-        adc_res=[24],
-        adc_zero=[0],
-        init_value=[done.first],
-        checksum=[done.checksum],
-        block_size=[0],
-        sig_name=["ECG"],
-        comments=[f"cabpulse record, ecg.gain={gain}"],
-    ).wrheader(write_dir=str(folder), expanded=False)
-    if done.beats_s:
-        samples = np.round(np.array(done.beats_s) * SAMPLE_RATE_HZ).astype(int)
+def _write_beats(folder: Path, name: str, beats_s: list[float]) -> None:
+    import wfdb  # slow to import, and the recording should start at once
+
+    if beats_s:
+        samples = np.round(np.array(beats_s) * SAMPLE_RATE_HZ).astype(int)
         wfdb.wrann(name, "qrs", samples, symbol=["N"] * len(samples), write_dir=str(folder))

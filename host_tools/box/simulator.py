@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from edge.ports.contract import Port
+from edge.ports.linux.disk import PosixDisk
 from edge.program import Program
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.box.fault_plan import Switch
@@ -93,7 +94,7 @@ def simulate(
         stack.enter_context(_own_folder(state_dir))
         pty = PtyLink()
         stack.callback(pty.close)
-        rig = Rig(_chunks(recording), str(state_dir), pty)
+        rig = Rig(_chunks(recording), PosixDisk(state_dir), pty)
         program = _NarratedProgram(rig.port, say)
         stack.callback(program.close)
         stack.enter_context(_linked(link, pty.device))

@@ -1,0 +1,93 @@
+"""Settings and journal under real MicroPython on real littlefs, as on a Pico."""
+
+import subprocess
+
+from tests.support.micropython import ROOT, UNIX
+
+FLASH = """
+import os
+from edge.boards import Board
+from edge.disk import Disk
+from edge.journal.writer import Journal
+from edge.records import Window
+from edge.settings.store import SettingsStore
+from edge.settings.validate import validated
+from edge.tap import Tap
+
+class Flash:
+    def __init__(self, data):
+        self.data, self.left = data, 10**9
+    def readblocks(self, block, buffer, offset=0):
+        start = block * 4096 + offset
+        buffer[:] = memoryview(self.data)[start : start + len(buffer)]
+    def writeblocks(self, block, buffer, offset=0):
+        start, size = block * 4096 + offset, min(len(buffer), self.left)
+        self.data[start : start + size] = buffer[:size]
+        self.left -= size
+        return -5 if size < len(buffer) else 0
+    def ioctl(self, operation, block):
+        if operation == 6 and self.left:
+            self.data[block * 4096 : (block + 1) * 4096] = b"\\xff" * 4096
+        return {4: len(self.data) // 4096, 5: 4096}.get(operation, 0)
+
+def power_up(data):
+    if "flash" in os.listdir("/"):
+        os.umount("/flash")
+    flash = Flash(data)
+    os.mount(os.VfsLfs2(flash, progsize=256), "/flash")
+    return flash, Disk("/flash/cabpulse", 32)
+
+def drive(disk, seconds):
+    journal, window = Journal(disk, Board("pico"), Tap(1024), validated({})), Window()
+    for window.end_s in range(10, seconds + 1, 10):
+        journal.end_second(window.end_s, "good")
+        journal.add_window(window)
+    journal.flush()
+    return journal
+
+image = bytearray(40 * 4096)
+os.VfsLfs2.mkfs(Flash(image), progsize=256)
+flash, disk = power_up(image)
+"""
+
+
+def micropython(source):
+    done = subprocess.run(
+        [UNIX, "-X", "heapsize=4M", "-c", FLASH + source], cwd=ROOT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout.split()
+
+
+def test_a_cut_anywhere_in_the_flash_writes_leaves_settings_and_trips():
+    printed = micropython("""
+old, new = validated({"ecg.gain": 4}), validated({"ecg.gain": 12})
+SettingsStore(disk).save(old, old)
+drive(disk, 30)
+seen = set()
+for cut in range(0, 9000, 101):
+    data = bytearray(image)
+    flash, disk = power_up(data)
+    flash.left = cut
+    try:
+        SettingsStore(disk).save(new, old)
+    except OSError:
+        pass
+    drive(disk, 50)
+    flash, disk = power_up(data)
+    store, trips = SettingsStore(disk), drive(disk, 0).shelf.trips(0, 9)
+    durations = "+".join(str(trip["duration_s"]) for trip in trips)
+    seen.add("%s,%d,%s" % (store.source, store.settings["ecg.gain"], durations))
+print(*seen)
+""")
+    assert set(printed) == {"stored,4,30", "stored,12,30", "stored,12,30+50"}
+
+
+def test_the_journal_keeps_to_what_the_flash_holds():
+    spare_kb, first_part, duration_s, problem = micropython("""
+journal = drive(disk, 12 * 3600)
+(trip,) = journal.shelf.trips(0, 9)
+print(disk.spare_kb(), trip["first_part"], trip["duration_s"], repr(journal.problem))
+""")
+    assert int(spare_kb) >= 0 and int(first_part) > 1
+    assert (duration_s, problem) == ("43200", "''")

@@ -1,0 +1,99 @@
+import threading
+from types import SimpleNamespace
+
+import pytest
+
+from edge import lines
+from host_tools.box import client, discovery
+from host_tools.box.client import NoAnswer, Refused, connect
+from host_tools.box.simulator import PtyLink
+from host_tools.errors import InputError
+
+PICO, PI, MODEM = (0x2E8A, 0x0005), (0x0525, 0xA4A7), (0x12D1, 0x1001)
+
+
+def proper(request):
+    return lines.encode({"v": 1, "id": request["id"], "ok": {"protocol": 1}})
+
+
+@pytest.fixture
+def plug(monkeypatch):
+    """Plugs in devices on pseudo-terminals; `answer` turns a request into bytes."""
+    devices, unplugged = [], threading.Event()
+    monkeypatch.setattr(discovery.list_ports, "comports", lambda: devices)
+
+    def serve(link, device, answer):
+        while not unplugged.is_set():
+            link.wait(0.05, False)
+            for line in link.read(4096).splitlines():
+                device.heard.append(lines.decode(line))
+                link.write(answer(device.heard[-1]))
+        link.close()
+
+    def plug(usb_id, answer=proper):
+        link = PtyLink()
+        device = SimpleNamespace(device=link.device, vid=usb_id[0], pid=usb_id[1], heard=[])
+        device.thread = threading.Thread(target=serve, args=(link, device, answer))
+        device.thread.start()
+        devices.append(device)
+        return device
+
+    yield plug
+    unplugged.set()
+    for device in devices:
+        device.thread.join()
+
+
+def test_the_box_is_found_and_other_devices_hear_nothing(plug):
+    others = [plug(MODEM), plug((None, None))]
+    with pytest.raises(NoAnswer, match="No box is plugged in"):
+        connect()
+    pi = plug(PI)
+    with connect() as box:
+        assert box.port == pi.device
+    assert [request["do"] for request in pi.heard] == ["hello", "clock"]
+    assert not any(other.heard for other in others)
+    pico = plug(PICO)
+    with pytest.raises(InputError, match=f"{pico.device}.*--port"):
+        connect()
+
+
+def test_a_pico_without_the_firmware_only_echoes(plug, monkeypatch):
+    monkeypatch.setattr(client, "_PROBE_S", 0.2)
+    blank = plug(PICO, lines.encode)
+    with pytest.raises(NoAnswer, match=f"No box answers on {blank.device}"):
+        connect()
+
+
+def test_a_damaged_reply_is_asked_for_again_and_stale_ones_are_passed_over(plug, monkeypatch):
+    monkeypatch.setattr(client, "_RESEND_S", 0.1)
+
+    def flaky(request):
+        stale = lines.encode({"id": request["id"] - 1, "ok": {"protocol": 0}})
+        return stale + (
+            proper(request) if device.heard.count(request) > 1 else proper(request)[:-9]
+        )
+
+    device = plug(PI, flaky)
+    with connect(device.device) as box:
+        assert box.hello == {"protocol": 1}
+
+
+def test_a_box_of_another_protocol_connects_and_says_so(plug):
+    def later(request):
+        outcome = {"error": "version", "message": "Protocol 2.\x1b[2J"}
+        outcome = {"ok": {"protocol": 2}} if request["do"] == "hello" else outcome
+        return lines.encode({"id": request["id"], **outcome})
+
+    with connect(plug(PICO, later).device) as box, pytest.raises(Refused) as caught:
+        box.request("status")
+    assert "same release" in str(caught.value) and str(caught.value).isprintable()
+
+
+def test_a_port_that_is_none_is_bad_input_and_stays_untouched(tmp_path):
+    with pytest.raises(InputError, match="does not exist"):
+        connect(str(tmp_path / "port"))
+    (tmp_path / "port").write_text("kept")
+    with pytest.raises(InputError, match="not a free serial port"):
+        connect(str(tmp_path / "port"))
+    assert (tmp_path / "port").read_text() == "kept"
