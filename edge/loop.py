@@ -2,27 +2,25 @@
 
 from array import array
 
-from edge.acquisition.faults import NO_BUZZER, REMEDIES
+from edge.acquisition.faults import NO_BUTTON, REMEDIES
 from edge.acquisition.ring import count_up
 from edge.alertness.patterns import START_CHIRP
 from edge.compat import const
-from edge.devices.button import Button
 from edge.devices.buzzer import Buzzer
+from edge.devices.panel import Panel
 from edge.monitor import Monitor
 from edge.records import Sink
-from edge.timebase import elapsed_ms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from edge.ports.contract import Pins, Port
+    from edge.ports.contract import Port
     from edge.selftest import SelfTest
     from edge.settings.table import Settings
 
 STEP_MS = const(50)
 _BLOCK = const(64)  # bounds the work of one step, yet catches up five times faster than time passes
-_PIN_RETRY_MS = const(1000)
 _PAUSE_MS = const(600)  # keeps an announcement apart from the sound before it
 
 
@@ -45,10 +43,8 @@ class Loop:
 
     def __init__(self, port: "Port", settings: "Settings", sink: Sink) -> None:
         self._port = port
-        self._pin_settings = settings  # pins change only at the next start
         self._sink = sink
         self._buzzer = Buzzer()
-        self._button = Button() if settings["alerts.button"] else None
         self.monitor = Monitor(settings, SoundTap(sink, self._buzzer))
         self._block = array("i", bytes(4 * _BLOCK))
         self._samples = 0
@@ -56,17 +52,13 @@ class Loop:
         self._announcements: "list[tuple[int, ...]]" = [START_CHIRP]
         self._selftest: "SelfTest | None" = None
         self._selftest_result: "list[dict[str, Any]] | None" = None
-        self._pins: "Pins | None" = None
-        self._pin_high = False
-        self._pin_error: "str | None" = None
-        self._pins_tried_ms = 0
-        self._open_pins(port.now_ms())
+        self._panel = Panel(port, settings)
         self._sampler = port.open_sampler(settings)
 
     def step(self) -> int:
         """Do what is due, and return the ms that may pass before the next step."""
         count = self._sampler.read(self._block)
-        fault = self._sampler.fault or ("" if self._pins else NO_BUZZER)
+        fault = self._sampler.fault or self._panel.fault
         if fault != self.fault:
             self._report(fault)
         if count:
@@ -80,10 +72,10 @@ class Loop:
         wait_ms = STEP_MS
         if self._buzzer.playing:
             wait_ms = min(self._buzzer.update(now_ms) or STEP_MS, STEP_MS)
-        if self._button or self._buzzer.on != self._pin_high or not self._pins:
-            self._serve_pins(now_ms)
+        if self._panel.update(self._buzzer.on, now_ms):
+            self.monitor.acknowledge()
         if self._selftest:
-            self._selftest_result = self._selftest.poll(now_ms, self._pin_error)
+            self._selftest_result = self._selftest.poll(now_ms, self._panel)
             if self._selftest_result:
                 self._selftest = None
         return 1 if count == _BLOCK else wait_ms
@@ -117,7 +109,7 @@ class Loop:
         sampler = self._sampler.status()
         fault = None
         if self.fault:
-            detail = self._pin_error if self.fault == NO_BUZZER else sampler["detail"]
+            detail = self._panel.detail if self.fault == self._panel.fault else sampler["detail"]
             fault = {"name": self.fault, "remedy": REMEDIES[self.fault], "detail": detail}
         return {
             "time_s": self.monitor.time_s,
@@ -125,51 +117,19 @@ class Loop:
             "chip": sampler["chip"],
             "rate_millihz": sampler["rate_millihz"],
             "realtime": sampler["realtime"],
-            "buzzer_on": self._pin_high,
+            "buzzer_on": self._panel.buzzer_on,
             "counters": dict(sampler["counters"], samples=self._samples),
         }
 
     def close(self) -> None:
         """Silence the buzzer and release the hardware."""
-        self._close_pins()
+        self._panel.close()
         self._sampler.close()
 
     def _report(self, fault: str) -> None:
         if self.fault:
             self._sink.on_event(self.monitor.time_s, "fault_cleared", self.fault)
         self.fault = fault
-        self.monitor.fault = bool(fault)
+        self.monitor.fault = bool(fault) and fault != NO_BUTTON  # the driver is still monitored
         if fault:
             self._sink.on_event(self.monitor.time_s, "fault", fault + ": " + REMEDIES[fault])
-
-    def _serve_pins(self, now_ms: int) -> None:
-        if not self._pins:
-            if elapsed_ms(now_ms, self._pins_tried_ms) >= _PIN_RETRY_MS:
-                self._open_pins(now_ms)
-            return
-        try:
-            if self._buzzer.on != self._pin_high:
-                self._pin_high = self._buzzer.on
-                self._pins.set_buzzer(self._pin_high)
-            down = self._button is not None and self._pins.button_down()
-        except OSError as error:
-            self._close_pins()
-            self._pin_error = str(error)
-            self._pins_tried_ms = now_ms
-            return
-        if self._button and self._button.pressed(down, now_ms):
-            self.monitor.acknowledge()
-
-    def _open_pins(self, now_ms: int) -> None:
-        self._pins_tried_ms = now_ms
-        try:
-            self._pins = self._port.open_pins(self._pin_settings)
-            self._pin_error = None
-        except OSError as error:
-            self._pin_error = str(error)
-
-    def _close_pins(self) -> None:
-        if self._pins:
-            self._pins.close()
-        self._pins = None
-        self._pin_high = False

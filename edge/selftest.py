@@ -1,6 +1,6 @@
 """The self-test: has the sampler measure, sounds the buzzer, and judges the figures."""
 
-from edge.acquisition.faults import REMEDIES
+from edge.acquisition.faults import NO_BUZZER, REMEDIES
 from edge.compat import const
 from edge.timebase import elapsed_ms
 
@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from edge.devices.panel import Panel
     from edge.ports.contract import Sampler
 
     Check = dict[str, Any]
@@ -31,7 +32,7 @@ class SelfTest:
         self._since_ms = now_ms
         sampler.start_test()
 
-    def poll(self, now_ms: int, pin_error: "str | None") -> "list[Check] | None":
+    def poll(self, now_ms: int, panel: "Panel") -> "list[Check] | None":
         """The checks, or None while they are under way."""
         status = self._sampler.status()
         done = status["test"] is not None and (status["rate_millihz"] or status["fault"])
@@ -44,7 +45,7 @@ class SelfTest:
             _noise(figures.get("noise_nv")),
             _sample_rate(status["rate_millihz"]),
             _electrodes(figures.get("loose")),
-            _buzzer(pin_error),
+            _buzzer(panel),
         ]
 
 
@@ -90,7 +91,7 @@ def _electrodes(loose: "list[str] | None") -> "Check":
     return _check("electrodes", not loose, detail, " That is normal while nobody wears them.")
 
 
-def _buzzer(pin_error: "str | None") -> "Check":
-    if pin_error is not None:
-        return _check("buzzer", False, pin_error, " " + REMEDIES["no_buzzer"])
+def _buzzer(panel: "Panel") -> "Check":
+    if panel.fault == NO_BUZZER:
+        return _check("buzzer", False, panel.detail, " " + REMEDIES[NO_BUZZER])
     return _check("buzzer", None, "The box cannot hear it: there should have been four ticks")

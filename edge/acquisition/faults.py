@@ -14,6 +14,7 @@ WRONG_RATE = "wrong_rate"
 CHIP_RESET = "chip_reset"
 ACQUISITION_DIED = "acquisition_died"
 NO_BUZZER = "no_buzzer"
+NO_BUTTON = "no_button"
 
 REMEDIES = {
     NO_BUS: "SPI or the chip's pins cannot be used. Enable SPI and check the pin settings.",
@@ -29,5 +30,6 @@ REMEDIES = {
     WRONG_RATE: "DRDY falls too often. Check that wire for noise, and the CLKSEL jumper.",
     CHIP_RESET: "The chip has reset itself. Check its supply and the RESET wire.",
     ACQUISITION_DIED: "The acquisition process stopped. If it recurs, read the service's log.",
-    NO_BUZZER: "The buzzer or button pin cannot be used. Check their settings and what holds them.",
+    NO_BUZZER: "The buzzer's pin cannot be used. Check its setting, and what else may hold it.",
+    NO_BUTTON: "The button's pin cannot be used. Check its setting, and what else may hold it.",
 }

@@ -56,7 +56,8 @@ class Ring:
 
     def read(self, block: "array[int]") -> int:
         """Move as many samples as fit into `block`, and return their number."""
-        entries, mask, head, tail = self._entries, self._mask, self._head, self._tail
+        entries, mask = self._entries, self._mask
+        head, tail = self._head, self._tail
         room = len(block)
         count = self._read_run(block, 0) if self._unread else 0
         while tail != head and count < room:

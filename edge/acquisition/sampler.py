@@ -160,7 +160,7 @@ class Acquisition:
             self._chip.set_up(self._settings, ELECTRODES, self._settings["ecg.lead_off"])
         fault = REGISTER_FAULTS[self._chip.check_registers()]
         if fault:
-            self._fail(faults.IGNORED_WRITES if fault == faults.CHIP_RESET else fault)
+            self._misread(faults.IGNORED_WRITES if fault == faults.CHIP_RESET else fault)
         else:
             self._after(_REFERENCE_US, _START)
 
@@ -170,14 +170,16 @@ class Acquisition:
             return True
         chip_id = self._chip.chip_id
         if chip_id not in (0x00, 0xFF):
-            # Where frames came damaged, so may the ID.
-            damaged = self.fault == faults.CORRUPT_FRAMES
-            self._fail(self.fault if damaged else faults.WRONG_ID, "ID 0x%02X" % chip_id)
+            self._misread(faults.WRONG_ID, "ID 0x%02X" % chip_id)
         elif self.fault == (faults.ONE_FRAMES if chip_id else faults.ZERO_FRAMES):
             self._fail(self.fault)  # DRDY showed that a chip is there
         else:
             self._fail(faults.NO_CHIP)
         return False
+
+    def _misread(self, fault: str, detail: str = "") -> None:
+        """A register read wrong. Where frames came damaged, the wires are the likelier cause."""
+        self._fail(self.fault if self.fault == faults.CORRUPT_FRAMES else fault, detail)
 
     def _start(self) -> None:
         self._chip.start()

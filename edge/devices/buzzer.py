@@ -32,6 +32,8 @@ class Buzzer:
         self._part += 1
         self._since_ms = now_ms
         if self._part < len(self._pattern):
+            if not self._pattern[self._part]:  # a pattern that opens with a pause
+                return self.update(now_ms)
             self.on = not self._part & 1
             return self._pattern[self._part]
         self._part = -1

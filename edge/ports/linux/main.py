@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -29,7 +30,7 @@ def main(argv: Sequence[str] | None = None, system: System | None = None) -> int
     """Returns the exit status."""
     options = _parse(argv)
     system = system or System()
-    disk = PosixDisk(options.state_dir)
+    disk = PosixDisk(os.path.abspath(options.state_dir))
     if options.buzzer_off:
         return _buzzer_off(system, disk)
 
@@ -111,7 +112,7 @@ def _buzzer_off(system: System, disk: PosixDisk) -> int:
         lines = open_lines(system, settings["pi.gpio"])
         lines.output(settings["pi.buzzer_pin"] if pin is None else pin, False).close()
     except OSError as error:
-        _log(f"The buzzer pin could not be driven low ({error}). Stop whatever holds it.")
+        _log(f"The buzzer pin could not be driven low ({error}). Is the service still running?")
         return 1
     return 0
 

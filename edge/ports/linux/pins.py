@@ -1,6 +1,7 @@
 """The buzzer and the button on a Pi."""
 
 import contextlib
+from functools import partial
 from typing import TYPE_CHECKING
 
 from edge.ports.linux.gpio import Input, open_lines
@@ -21,18 +22,15 @@ class LinuxPins:
         else:
             self._buzzer = lines.output(pin, False)
         self._button: Input | None = None
-        if settings["alerts.button"]:
-            try:
-                self._button = lines.input(settings["pi.button_pin"])
-            except OSError:
-                self.close()
-                raise
+        self._claim_button = partial(lines.input, settings["pi.button_pin"])
 
     def set_buzzer(self, on: bool) -> None:
         self._buzzer.set(on)
 
     def button_down(self) -> bool:
-        return self._button is not None and not self._button.is_high()
+        # Claimed here, so that a button pin that is taken leaves the buzzer working.
+        self._button = self._button or self._claim_button()
+        return not self._button.is_high()
 
     def close(self) -> None:
         # A line that is given back may keep its level.

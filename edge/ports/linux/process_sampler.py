@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import socket
 import subprocess
 from array import array
@@ -28,7 +29,12 @@ _RESTART_US = 500_000
 _LONGEST_STEP_US = 100_000
 _PACKETS_A_STEP = 16
 _WORKER_COUNTERS = ("late", "bad_frames", "chip_restarts")
-_PACKAGE_ROOT = Path(__file__).parents[3]
+
+
+def _environment() -> dict[str, str]:
+    """Lets the process import this very copy of `edge`, installed or not."""
+    folders = (str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH"))
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, folders))}
 
 
 class ProcessSampler:
@@ -114,7 +120,7 @@ class ProcessSampler:
                 self._send({"settings": self._settings})
                 # A new interpreter, since a fork would inherit the buzzer's line.
                 self.process = subprocess.Popen(
-                    self._system.worker, stdin=far_end.fileno(), cwd=_PACKAGE_ROOT
+                    self._system.worker, stdin=far_end.fileno(), env=_environment()
                 )
         except OSError as error:
             self._give_up(f"it could not be started: {error}")

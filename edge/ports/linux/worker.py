@@ -6,6 +6,7 @@ converted, or null while a backlog is being sent), `status` and the latest `test
 """
 
 import contextlib
+import ctypes
 import gc
 import json
 import os
@@ -20,6 +21,7 @@ PACKET_BYTES = 65536
 _BATCH_MS = 24  # six samples
 _BATCH_LIMIT = 128  # a backlog goes in pieces that take less than a sample period to encode
 _PRIORITY = 40  # above every ordinary process, below the kernel's interrupt threads at 50
+_MCL_CURRENT = 1
 
 
 def main(system: System) -> None:
@@ -30,6 +32,7 @@ def main(system: System) -> None:
         sampler = LocalSampler(system, _receive(channel)["settings"])
         channel.setblocking(False)
         gc.freeze()  # a collection then has next to nothing to look through
+        ctypes.CDLL(None).mlockall(_MCL_CURRENT)  # if allowed: never wait for the SD card
         with contextlib.closing(sampler):
             _serve(channel, sampler, realtime)
 

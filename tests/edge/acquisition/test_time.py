@@ -1,0 +1,169 @@
+import random
+from array import array
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from edge.acquisition.ring import Ring, count_up
+from edge.acquisition.sampler import Acquisition
+from edge.settings.table import defaults
+from edge.timebase import CLOCK_MASK, SAMPLE_LOST
+from host_tools.sim.chip import Chip
+from host_tools.sim.clock import VirtualClock
+from tests.support import micropython
+from tests.support.bench import Bench
+
+WRAP = CLOCK_MASK + 1
+
+
+@given(st.lists(st.tuples(st.sampled_from(["put", "skip", "read"]), st.integers(0, 20))))
+def test_the_ring_keeps_every_sample_in_its_place_even_when_full(actions):
+    ring, written, read = Ring(8), [], []
+
+    def take(room):
+        block = array("i", [0] * room)
+        count = ring.read(block)
+        read.extend(block[:count])
+        return count
+
+    for action, count in actions:
+        if action == "read":
+            take(count)
+        elif action == "skip":
+            ring.skip(count)
+            written += [SAMPLE_LOST] * count
+        else:
+            for _ in range(count):
+                written.append(-len(written))
+                ring.put(written[-1])
+    while take(16) or ring.skip(0) or take(16):
+        pass
+    assert all(got in (put, SAMPLE_LOST) for put, got in zip(written, read, strict=True))
+    assert ring.lost == read.count(SAMPLE_LOST)
+
+
+@given(st.integers(0, CLOCK_MASK), st.integers(0, CLOCK_MASK))
+def test_counters_wrap(counter, more):
+    assert count_up(counter, more) == (counter + more) % WRAP
+
+
+@pytest.mark.parametrize("before_s", [0.5, 1.25, 2.5, 3.5])
+def test_both_clocks_and_the_counters_wrap_unnoticed(before_s):
+    def drive(start_ns, count):
+        bench = Bench(start_ns=start_ns)
+        bench.loop._samples = bench.rig.port.sampler.intake.edges = count
+        bench.run(3).rig.chip.brown_out()
+        return bench.run(5)
+
+    plain = drive(0, 0)
+    wrapped = drive(WRAP * 10**6 - round(before_s * 1e9), WRAP - 300)
+    assert wrapped.samples == plain.samples
+    assert (wrapped.pin, wrapped.events) == (plain.pin, plain.events)
+    assert wrapped.counter("samples") == plain.counter("samples") - 300
+    assert wrapped.loop.status()["rate_millihz"] == 250_000
+
+
+def test_a_fault_that_outlasts_the_microsecond_clock_keeps_time():
+    clock = VirtualClock()
+    wires = Wires(clock)
+    wires.chip.inject("no_chip")
+    sampler, block, total = Acquisition(wires, defaults()), array("i", [0] * 512), 0
+    for _ in range(2400):
+        clock.sleep(1)
+        total += sampler.read(block)
+    before = total
+    for _ in range(1200):
+        clock.sleep(1)
+        total += sampler.read(block)
+    assert total - before == 1200 * 250
+
+
+class Wires:
+    def __init__(self, clock):
+        self.clock = clock
+        self.chip = Chip(clock, self)
+        self.set_reset = self.chip.set_reset
+
+    def mv(self, k):
+        return 0.0
+
+    def open(self):
+        pass
+
+    def transfer(self, request):
+        return self.chip.transfer(request, 1, 500_000, 10)
+
+    def now_us(self):
+        return self.clock.now_ns // 1000 & CLOCK_MASK
+
+
+@pytest.mark.parametrize("error", [-0.015, 0.0031, 0.015])
+def test_an_interrupt_held_up_by_flash_writes_never_shifts_time(error):
+    """The handler stamps its own, late, time, and the chip's clock is off as well."""
+    clock, chance = VirtualClock(), random.Random(1)
+    wires = Wires(clock)
+    wires.chip.oscillator_error = error
+    sampler, block, total = Acquisition(wires, defaults()), array("i", [0] * 512), 0
+    while wires.chip.origin_ns is None:
+        clock.sleep(0.01)
+        sampler.read(block)
+    for stall in range(40):
+        for _ in range(300 if stall else 1000):
+            clock.now_ns = wires.chip.next_edge_ns(clock.now_ns)
+            sampler.on_edge(wires.now_us())
+            total += sampler.read(block)
+        assert total == round((clock.now_ns - wires.chip.origin_ns) * (1 + error) / 4e6) + 1
+        clock.sleep(chance.choice([0.008, 0.05, 0.4]) * chance.uniform(0.5, 1))
+        sampler.on_edge(wires.now_us())
+    assert not sampler.fault
+    assert sampler.status()["rate_millihz"] == pytest.approx(250_000 * (1 + error), rel=1e-3)
+
+
+def test_nothing_is_allocated_on_a_pico_even_as_everything_wraps():
+    printed, _ = micropython.run("""
+import micropython
+from array import array
+from edge.acquisition.sampler import Acquisition
+from edge.devices.button import Button
+from edge.devices.buzzer import Buzzer
+from edge.settings.table import defaults
+from edge.acquisition.ring import count_up
+
+class Bus:
+    now = 0x3FFFFFFF - 4_000_000
+    registers = bytearray(b"\\0\\0\\x73" + bytes(11))
+    frame = bytearray(b"\\0\\xc0\\0\\0\\0\\0\\0\\x80\\0\\0")
+    def open(self): pass
+    def set_reset(self, high): pass
+    def now_us(self): return self.now
+    def transfer(self, request):
+        if request[0] == 0x41:
+            self.registers[3:] = request[2:]
+        return self.frame if request[0] == 0x12 else self.registers
+
+def drive(bus, sampler, block, buzzer, button):
+    total = 0
+    while not sampler.intake.listening:
+        bus.now += 10_000
+        sampler.read(block)
+    sampler.intake.edges = 0x3FFFFFFF - 500
+    buzzer.play((10, 20, 10))
+    micropython.heap_lock()
+    for i in range(3000):
+        bus.now = count_up(bus.now, 4000)
+        bus.frame[1] = 0 if i % 333 == 50 else 0xC0
+        if i % 700 < 680 or i > 2900:
+            sampler.on_edge(count_up(bus.now, 0x3FFFFFFF - 900) if i % 97 == 96 else bus.now)
+        total += sampler.read(block)
+        buzzer.update(bus.now)
+        button.pressed(i & 8 == 0, bus.now)
+    micropython.heap_unlock()
+    return total
+
+bus = Bus()
+sampler = Acquisition(bus, defaults())
+print(drive(bus, sampler, array("i", [0] * 64), Buzzer(), Button()), repr(sampler.fault))
+print(sampler.status()["counters"]["lost"], sampler.status()["rate_millihz"] // 1000)
+""")
+    assert printed.split() == ["3000", "''", "88", "250"]  # 80 missed, 9 damaged, 1 both

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from edge.alertness.patterns import LOST_REMINDER, START_CHIRP
+from edge.monitor import Monitor
+from edge.records import GOOD, NO_HEART
+from edge.settings.table import defaults
+from edge.timebase import SAMPLE_LEAD_OFF, SAMPLE_LOST
+from host_tools.errors import InputError
+from host_tools.sim.rig import run_beats, run_ecg
+from tests.support.bench import COUNTS_PER_MV, Notes
+
+
+def replayed(chunks, changes=()):
+    notes = Notes()
+    run_ecg(chunks, defaults() | dict(changes), notes, notes.on_pin)
+    return notes
+
+
+@pytest.mark.parametrize("library", ["gpiod", "rpi-gpio"])
+def test_sample_k_of_the_input_is_sample_k_of_the_stream(ecg208, library):
+    mv = ecg208[:12_003].copy()
+    mv[[0, 700, -1]] = mv[1000:4000] = np.nan
+    mv[5000:6000] = np.inf
+    notes = replayed(np.split(mv, [1, 1, 4500]), {"pi.gpio": library})
+    marks = [SAMPLE_LOST, SAMPLE_LEAD_OFF]
+    expected = np.select([np.isnan(mv), np.isinf(mv)], marks, np.rint(mv * COUNTS_PER_MV))
+    assert np.array_equal(notes.samples, expected)
+    assert not notes.named("fault")
+
+    direct = Notes()
+    monitor = Monitor(defaults(), direct)
+    monitor.feed(notes.samples, len(notes.samples))
+    monitor.finish()
+    assert notes.beats == direct.beats and len(notes.beats) > 20
+
+
+@pytest.mark.parametrize("length", range(40))
+def test_it_ends_with_the_last_sample_and_the_pin_low(length):
+    notes = replayed([np.zeros(length)])
+    assert len(notes.samples) == length
+    assert [high for _, high in notes.pin] in ([], [True, False])
+    assert all(0 <= time_s <= length / 250 + 0.001 for time_s, _ in notes.pin)
+
+
+def test_the_pin_does_not_depend_on_the_chunks(ecg208):
+    mv = np.r_[ecg208[:7500], np.full(5000, np.inf)]
+    whole = replayed([mv])
+    assert whole.pin == replayed(np.array_split(mv, 97)).pin
+    assert whole.pin_durations_ms()[2:] == list(LOST_REMINDER)
+
+
+def test_settings_that_no_box_could_start_with_are_refused():
+    with pytest.raises(InputError, match="GPIO 8"):
+        replayed([np.zeros(10)], {"pi.drdy_pin": 8})
+
+
+def test_beats_reach_the_monitor_and_a_long_gap_the_buzzer():
+    times = np.r_[np.arange(0.5, 60, 1.5), np.arange(160.2, 170.5, 0.8)]
+    after_gap = np.diff(times, prepend=0) > 5
+    notes = Notes()
+    run_beats(times, after_gap, 169.9, defaults(), notes, notes.on_pin)
+    assert notes.beats == [(round(t * 4000), gap) for t, gap in zip(times, after_gap, strict=True)]
+    assert notes.conditions == [GOOD] * 59 + [NO_HEART] * 101 + [GOOD] * 9
+    chirp, _, *reminder = notes.pin_durations_ms()
+    assert ([chirp], reminder[:5]) == (list(START_CHIRP), list(LOST_REMINDER))
+    assert notes.pin[-1][1] is False
