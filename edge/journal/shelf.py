@@ -99,7 +99,8 @@ class Shelf:
             for line in reversed(tail.split(b"\n")):
                 record = lines.decode(line)
                 if record:
-                    return header[2].get("clock") if header else None, record[1]
+                    headed = header and header[0] == "header"
+                    return header[2].get("clock") if headed else None, record[1]
         return None, None
 
     def _size_kb(self, name: str) -> int:

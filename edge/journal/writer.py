@@ -35,6 +35,7 @@ _BATCH_BYTES = 4096  # one flash block
 _BACKLOG_BYTES = 8192  # the most that waits for a failing disk
 _LEAST_PART_KB = 16  # holds a header, the settings and a full backlog
 _DETAIL_CHARS = 300
+_NO_MEMORY = "The box is short of memory. Use lighter settings."
 
 
 class Journal:
@@ -118,8 +119,8 @@ class Journal:
             return
         try:
             self._write_batch()
-        except OSError as error:
-            self.problem = explain(error)
+        except (OSError, MemoryError) as error:
+            self.problem = explain(error) if isinstance(error, OSError) else _NO_MEMORY
             self._due_s = self._now_s + max(_RETRY_S, self._board.flush_s)
         else:
             self.problem = ""
@@ -184,12 +185,8 @@ class Journal:
         disk = self.shelf.disk
         if self.trip is None:
             self.trip = self.shelf.next_trip()
-        if self.problem and self._room_bytes > 0:  # some of the failed write may have landed
-            name = file_name(self.trip, self._part)
-            used = disk.size(name) if name in disk.names() else None
-            if used is None:
-                self._opening = self._header()
-            self._room_bytes = self._part_kb() * 1024 - (used or 0)
+        if self.problem and self._room_bytes > 0:
+            self._measure_part(file_name(self.trip, self._part))
         if self._room_bytes < self._batch_bytes + sum(map(len, self._opening)):
             self.shelf.make_room(self._part_kb(), self._settings["journal.max_kb"])
             self._part += 1
@@ -199,6 +196,14 @@ class Journal:
         disk.append(file_name(self.trip, self._part), pieces)
         self._room_bytes -= sum(map(len, pieces))
         self._opening = []
+
+    def _measure_part(self, name: str) -> None:
+        """After a failed write, of which any amount may have landed."""
+        disk = self.shelf.disk
+        used = disk.size(name) if name in disk.names() else 0
+        if not used:
+            self._opening = self._header()
+        self._room_bytes = self._part_kb() * 1024 - used
 
     def _part_kb(self) -> int:
         """A sixteenth of the cap in whole blocks, so that pruning takes little at a time."""

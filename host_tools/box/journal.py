@@ -13,9 +13,10 @@ from host_tools.box.client import Box, Refused
 from host_tools.box.trips import SUFFIX, read_trip, start_time
 from host_tools.errors import InputError
 from host_tools.output import staged
+from host_tools.recordings.model import EcgRecording
+from host_tools.recordings.wfdb_writer import WfdbWriter
 from host_tools.saving import save_trip
-from host_tools.summary import span
-from host_tools.trip import Trip
+from host_tools.summary import describe, span
 
 LIST_COLUMNS = ("Trip", "Started", "Length", "Size")
 
@@ -86,21 +87,24 @@ def fetch(box: Box, trip: Listed, progress: Callable[[float], None] = lambda sha
     return bytes(content)
 
 
-def keep(
-    content: bytes, number: int, out: Path, *, report: bool = True
-) -> tuple[Path, Trip | None]:
-    """Save a journal and its results in a folder of their own. No trip if none of it is whole."""
+def keep(content: bytes, number: int, out: Path, *, report: bool = True) -> tuple[Path, str]:
+    """Save a journal and its results in a folder of their own. Returns that, and a summary."""
     path = _free_path(content, number, out)
     with suppress(OSError):  # staged() words the error
         path.parent.mkdir(mode=0o700, parents=True)
     with staged(path.parent) as scratch:
         (scratch / path.name).touch(0o600)
         (scratch / path.name).write_bytes(content)
-    if b"\n" not in content:
-        return path.parent, None
-    trip = read_trip(path)
+    try:
+        trip = read_trip(path)
+    except InputError as error:  # the other trips are still worth having
+        return path.parent, f"trip {number} has no tables: {error}"
     save_trip(trip, path.parent, report=report)
-    return path.parent, trip
+    if isinstance(trip.recording, EcgRecording):
+        with staged(path.parent) as scratch, WfdbWriter(scratch, "ecg", trip.recording.fs) as ecg:
+            for chunk in trip.recording.chunks():
+                ecg.write(chunk)
+    return path.parent, describe(trip)
 
 
 def _free_path(content: bytes, number: int, out: Path) -> Path:

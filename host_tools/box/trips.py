@@ -96,7 +96,7 @@ def read_trip(path: Path) -> Trip:
     if not contents.header:
         raise InputError(
             f"{path} is not a trip journal, or was cut off before its first record. "
-            "Get one with `cabpulse journal download`."
+            "Journals are the .cpj files of `cabpulse journal download`."
         )
     name = f"trip {contents.header['trip']}"
     return Trip(

@@ -42,16 +42,14 @@ def download(
     """Save the given trips, or all, each in a folder with its tables and report."""
     from host_tools.box.client import connect
     from host_tools.box.journal import choose, fetch, keep, list_trips
-    from host_tools.summary import describe
 
     with connect(port) as box:
         trips = choose(list_trips(box), numbers or ())
         for listed in trips:
             with terminal.progress(f"trip {listed.number}") as progress:
                 content = fetch(box, listed, progress)
-            folder, trip = keep(content, listed.number, out, report=not no_report)
-            terminal.say(describe(trip) if trip else f"trip {listed.number}: no record is whole")
-            terminal.say(f"Saved in {folder}")
+            folder, summary = keep(content, listed.number, out, report=not no_report)
+            terminal.say(f"{summary}\nSaved in {folder}")
     if not trips:
         terminal.say(_NONE)
 

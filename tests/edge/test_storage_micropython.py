@@ -1,4 +1,4 @@
-"""Settings and journal under real MicroPython on real littlefs, as on a Pico."""
+"""Settings, journal and link under real MicroPython on real littlefs, as on a Pico."""
 
 import subprocess
 
@@ -91,3 +91,46 @@ print(disk.spare_kb(), trip["first_part"], trip["duration_s"], repr(journal.prob
 """)
     assert int(spare_kb) >= 0 and int(first_part) > 1
     assert (duration_s, problem) == ("43200", "''")
+
+
+def test_micropythons_own_json_parser_withstands_fuzzed_requests():
+    """Its parser accepts much that CPython's refuses. The checksums here are all right."""
+    printed = micropython(r"""
+import binascii, random
+from edge import lines
+from edge.link.requests import _HANDLERS
+from edge.program import Program
+
+class Port:  # and its link, pins and sampler, with no samples
+    name, disk, fault, incoming, outgoing = "pico", disk, "", b"", b""
+    now_ms = start_test = lambda self: 0
+    open_pins = open_sampler = configure = lambda self, settings: self
+    def status(self):
+        facts = dict.fromkeys(("chip", "rate_millihz", "realtime", "test", "fault"))
+        return dict(facts, counters={})
+    def read(self, limit):
+        if not isinstance(limit, int):
+            return 0
+        data, self.incoming = self.incoming[:limit], self.incoming[limit:]
+        return data
+    def write(self, data):
+        self.outgoing += bytes(data)
+        return len(data)
+
+port = Port()
+port.link = port
+program, codes = Program(port), set()
+words = "trip part offset after start batch count values utc sample beat ecg.gain all"
+bits = [b'"%s"' % word for word in words.split()] + b'{ } [ ] : , 0 1 6 -1 1e999 null true " \\'.split()
+bits += [b"\xff", b'"\\ud800"', b"9" * 30, b"[" * 100, b'{"ecg.gain":4}']
+random.seed(1)
+for _ in range(3000):
+    body = b'{"v":1,"do":"%s",' % random.choice(list(_HANDLERS))
+    body += b" ".join(random.choice(bits) for _ in range(random.randrange(7))) + b"}"
+    port.incoming, port.outgoing = b"$" + body + b"*%08x\n" % binascii.crc32(body), b""
+    while program.server.step():
+        pass
+    codes.add(lines.decode(port.outgoing).get("error", "ok") if port.outgoing else "silence")
+print(*codes)
+""")
+    assert {"ok", "argument", "silence"} <= set(printed) and "failed" not in printed

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import wfdb
 
 from edge import lines
 from host_tools.box.journal import keep
@@ -66,5 +67,6 @@ def test_a_download_replaces_only_a_shorter_copy_of_itself(tmp_path):
     names = [folder.name for folder, _ in saved]
     assert names == ["trip-0001", "trip-0001", "trip-0001-2", "trip-0001-3"]
     kept = tmp_path / "trip-0001" / "trip-0001.cpj"
-    assert kept.read_bytes() == CONTENT and saved[3][1] is None
+    assert kept.read_bytes() == CONTENT and "no tables" in saved[3][1]
+    assert wfdb.rdrecord(str(kept.with_name("ecg"))).p_signal[0] == pytest.approx([1], abs=1e-4)
     assert not (kept.stat().st_mode | kept.parent.stat().st_mode) & 0o077
