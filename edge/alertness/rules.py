@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from edge.alertness.baseline import Baseline
     from edge.settings.table import Settings
 
-_BELOW_USUAL_LIMIT = const(10)  # HF power alone, as from deep breathing, is not drowsiness
+BELOW_USUAL_LIMIT = const(10)  # HF power alone, as from deep breathing, is not drowsiness
 _FALL_LIMIT = const(100)  # a pulse 10 % under its resting level needs no second sign
 _SLIDE_LIMIT = const(65)  # over three of its four steps: a pulse that loses 12 % an hour
 _PULSE_ONLY_WEIGHT = const(3)  # these three wander a third as much as the weighted sum does
@@ -54,17 +54,18 @@ class DrowsyByBaseline(Rule):
         calm_fall = signs.pulse_fall + signs.arousal * self._arousal_weight_milli // 1000
         together = min(
             calm_fall + from_hf - self._limit,
-            _PULSE_ONLY_WEIGHT * (signs.below_usual - _BELOW_USUAL_LIMIT),
+            _PULSE_ONLY_WEIGHT * (signs.below_usual - BELOW_USUAL_LIMIT),
         )
         margin = max(together, _PULSE_ONLY_WEIGHT * (calm_fall - _FALL_LIMIT))
         slide = _PULSE_ONLY_WEIGHT * (signs.slide - _SLIDE_LIMIT)
-        if signs.slide and slide > margin:
+        # A slide that has not reached the resting pulse is only a long recovery.
+        if signs.slide and signs.pulse_fall > 0 and slide > margin:
             self.evidence = "drowsy: the pulse has been sliding down for most of an hour"
             return slide
         if from_hf * _NAMED_SHARE < self._limit:
             self.evidence = "drowsy: pulse well below the driver's resting level"
         elif signs.pulse_fall * _NAMED_SHARE < self._limit:
-            self.evidence = "drowsy: HF power sharply up, and pulse down to its resting level"
+            self.evidence = "drowsy: HF power sharply up, and pulse lower than usual"
         else:
             self.evidence = "drowsy: pulse below the driver's resting level, and HF power up"
         return margin

@@ -10,7 +10,7 @@ MIDDLE_SCORE = const(500)
 
 _ONE_Q14 = const(16384)
 _LN2_Q14 = const(11357)
-_HALF_SCORE_POINTS = const(60)  # a margin of 6 % scores 0.75
+_HALF_SCORE_POINTS = const(300)  # this margin scores 0.75, and a calm driver about 0.25
 
 
 def points(value: int) -> int:

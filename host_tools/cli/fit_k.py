@@ -1,0 +1,52 @@
+"""cabpulse fit-k"""
+
+from typing import Annotated
+
+import typer
+
+from host_tools.cli import terminal
+from host_tools.cli.options import DEFAULT_OUT, Channel, Fs, Out, Unit
+from host_tools.errors import InputError
+
+
+def command(
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FOLDER | RECORD...",
+            help="Recordings with an index.tsv: file, kind (awake, drowsy, stress), onset_s.",
+            show_default=False,
+        ),
+    ],
+    by_pulse: Annotated[
+        bool,
+        typer.Option(
+            "--by-pulse",
+            help="Take recordings, one for each person, and label their windows by the pulse.",
+        ),
+    ] = False,
+    out: Out = DEFAULT_OUT,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Fit method 3's K thresholds, and write them as settings for the box."""
+    from host_tools.analysis import k_results
+    from host_tools.analysis.k_fit import fit_k
+    from host_tools.analysis.k_windows import labelled_windows, pulse_windows
+    from host_tools.output import staged
+
+    if len(sources) > 1 and not by_pulse:
+        raise InputError("Give one folder with an index.tsv, or add --by-pulse for recordings.")
+    with staged(out):
+        pass  # refuse a folder that cannot be written before the long part
+    with terminal.progress("Measuring K") as progress:
+        if by_pulse:
+            windows = pulse_windows(sources, channel, fs, unit, progress)
+        else:
+            windows = labelled_windows(sources[0], channel, fs, unit, progress)
+    fit = fit_k(windows)
+    k_results.save(fit, out)
+    terminal.table(k_results.HEADER, k_results.rows(fit))
+    terminal.say(k_results.describe(fit))
+    terminal.say(f"Results are in {out}; `cabpulse config push {out / k_results.SETTINGS_FILE}`.")
