@@ -23,7 +23,10 @@ from host_tools.recordings.decoding import (
 FORMAT = 1  # rises only when an older cabpulse would misread a file
 _FORMAT_KEY = "format"
 _STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
-_BARE_WORD = re.compile(r"^([^#=\n]+=[ \t]*)([^\W\d][-\w]*)(?=[ \t]*(#|$))", re.MULTILINE)
+_BARE_VALUE = re.compile(
+    r"^([^#=\n]+= *)(?!true\b|false\b)([^\W\d][-\w]*|\d+,\d+)(?=[ \t]*(#|$))", re.MULTILINE
+)
+_SEMICOLON_REMARK = re.compile(r"^([^#;\n]*);[^=\n]*$", re.MULTILINE)
 _SPACED_KEY = re.compile(r"^[ \t]*(\w[-\w. ]*\w)(?=[ \t]*=)", re.MULTILINE)
 _KEY_ENDINGS = {setting.key.rpartition(".")[2] for setting in TABLE}
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -31,48 +34,10 @@ _WIDTH = 96
 
 
 def read_settings(path: Path) -> dict[str, Any]:
-    """The settings that the file gives, checked, under flat keys such as "ecg.gain"."""
-    changes = _read(path)
-    _validated(changes, f"{path}: ")
-    return changes
+    """The settings that the file gives, under flat keys such as "ecg.gain".
 
-
-def load_settings(config: Path | None, overrides: Sequence[str] | None = ()) -> dict[str, Any]:
-    """Complete settings: the defaults, then the --config file, then each --set KEY=VALUE."""
-    changes = _read(config) if config else {}
-    for override in overrides or ():
-        key, equals, text = override.partition("=")
-        if not equals:
-            raise InputError(
-                f"--set takes KEY=VALUE, such as cleaning.method=wavelet, not {override!r}."
-            )
-        changes.update([_checked(key, text.strip().strip("\"'"), "--set: ")])
-    return _validated(changes, f"{config}: " if config and not overrides else "")
-
-
-def settings_toml(settings: Mapping[str, Any]) -> str:
-    """A file that sets these keys, each under a comment from the table."""
-    lines = [
-        "# cabpulse settings. A key that is left out keeps its default.",
-        f"{_FORMAT_KEY} = {FORMAT}",
-    ]
-    sections: dict[str, list[str]] = {}
-    for setting in sorted(map(find, settings), key=TABLE.index):
-        section, _, name = setting.key.partition(".")
-        assignment = f"{name} = {json.dumps(settings[setting.key])}"
-        sections.setdefault(section, []).extend([*_comment(setting), assignment])
-    for section, entries in sections.items():
-        lines += ["", f"[{section}]", *entries]
-    return "\n".join(lines) + "\n"
-
-
-def _comment(setting: Setting) -> list[str]:
-    allowed = f"Takes {describe(setting)}; the default is {json.dumps(setting.default)}."
-    text = f"{setting.help} {allowed}" + (" Needs a restart." if setting.restart else "")
-    return [f"# {line}" for line in textwrap.wrap(text, _WIDTH, break_on_hyphens=False)]
-
-
-def _read(path: Path) -> dict[str, Any]:
+    Each is checked alone. Whether they fit together depends on what they are laid over.
+    """
     text = _as_strict_toml(_text(path))
     try:
         entries = list(_flatten(tomllib.loads(text)))
@@ -91,6 +56,45 @@ def _read(path: Path) -> dict[str, Any]:
         if _plain_key(key) != _FORMAT_KEY:
             changes.update([_checked(key, value, f"{path}: ")])
     return changes
+
+
+def load_settings(config: Path | None, overrides: Sequence[str] | None = ()) -> dict[str, Any]:
+    """Complete settings: the defaults, then the --config file, then each --set KEY=VALUE."""
+    changes = read_settings(config) if config else {}
+    for override in overrides or ():
+        key, equals, text = override.partition("=")
+        if not equals:
+            raise InputError(
+                f"--set takes KEY=VALUE, such as cleaning.method=wavelet, not {override!r}."
+            )
+        changes.update([_checked(key, text.strip().strip("\"'"), "--set: ")])
+    try:
+        return validated(changes)
+    except SettingError as error:
+        raise InputError(str(error)) from error
+
+
+def settings_toml(settings: Mapping[str, Any]) -> str:
+    """A file that sets these keys, each under a comment from the table."""
+    lines = [
+        "# cabpulse settings. A key that is left out keeps its default,",
+        "# or on `cabpulse config push` its value on the box.",
+        f"{_FORMAT_KEY} = {FORMAT}",
+    ]
+    sections: dict[str, list[str]] = {}
+    for setting in sorted(map(find, settings), key=TABLE.index):
+        section, _, name = setting.key.partition(".")
+        assignment = f"{name} = {json.dumps(settings[setting.key])}"
+        sections.setdefault(section, []).extend([*_comment(setting), assignment])
+    for section, entries in sections.items():
+        lines += ["", f"[{section}]", *entries]
+    return "\n".join(lines) + "\n"
+
+
+def _comment(setting: Setting) -> list[str]:
+    allowed = f"Takes {describe(setting)}; the default is {json.dumps(setting.default)}."
+    text = f"{setting.help} {allowed}" + (" Needs a restart." if setting.restart else "")
+    return [f"# {line}" for line in textwrap.wrap(text, _WIDTH, break_on_hyphens=False)]
 
 
 def _text(path: Path) -> str:
@@ -115,7 +119,7 @@ def _as_strict_toml(text: str) -> str:
         if _KEY_ENDINGS.isdisjoint(re.findall(r"\w+", line.lower())):  # a title, not a slip
             lines[number] = ""
     text = _SPACED_KEY.sub(lambda key: re.sub(r"(?<=\w) +(?=\w)", "_", key[1]), "\n".join(lines))
-    return _BARE_WORD.sub(r'\1"\2"', text)
+    return _BARE_VALUE.sub(r'\1"\2"', _SEMICOLON_REMARK.sub(r"\1", text))
 
 
 def _flatten(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -159,10 +163,3 @@ def _checked(key: str, value: Any, where: str) -> tuple[str, Any]:
 def _as_integer(value: Any) -> Any:
     whole = re.fullmatch(r"\s*([-+]?\d{1,18})(?:[.,]00?)?\s*", str(value))
     return int(whole[1]) if whole else value
-
-
-def _validated(changes: dict[str, Any], where: str) -> dict[str, Any]:
-    try:
-        return validated(changes)
-    except SettingError as error:
-        raise InputError(f"{where}{error}") from error

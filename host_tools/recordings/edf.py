@@ -83,15 +83,15 @@ class _EdfFile:
             content += file.read((last - first) * self._record_bytes)
         read = edfio.read_bdf if self._is_bdf else edfio.read_edf
         try:
-            return read(bytes(content), header_encoding="latin-1")
-        except (ValueError, ArithmeticError, UnboundLocalError) as error:
+            with warnings.catch_warnings(action="error"):  # such as sizes that do not add up
+                return read(bytes(content), header_encoding="latin-1")
+        except (ValueError, ArithmeticError, UnboundLocalError, UserWarning) as error:
             raise InputError(f"{self._path} has a damaged header. {_AGAIN}") from error
 
     def samples(self, index: int, first: int, last: int) -> Floats:
         step = max(_PIECE_BYTES // self._record_bytes, 1)
         pieces = (self.piece(at, min(at + step, last)) for at in range(first, last, step))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # an uncalibrated signal comes as counts
+        with warnings.catch_warnings(action="ignore"):  # an uncalibrated signal comes as counts
             return np.concatenate([piece.signals[index].data for piece in pieces], dtype=float)
 
     def runs(self, record_s: float, per_record: int) -> tuple[list[int], Floats]:

@@ -83,7 +83,7 @@ class WfdbSignal:
         return promised
 
     def _flac_length(self) -> int:
-        import soundfile
+        import soundfile  # type: ignore[import-untyped]
 
         try:
             with soundfile.SoundFile(self.file) as flac:

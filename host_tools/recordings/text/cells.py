@@ -10,7 +10,10 @@ from host_tools.recordings.model import Floats
 _MISSING = re.compile(
     r"|[-+]?(nan|inf|infinity)|na|n/a|null|none|nil|missing|[-–—.?]+|#[a-z/0]+[!?]?", re.IGNORECASE
 )
-_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[-+]?(\d+([.,]\d+|\.)?|[.,]\d+|\d{1,3}(,\d{3})+(\.\d+)?|\d{1,3}(\.\d{3})+(,\d+)?)(e[-+]?\d+)?",
+    re.IGNORECASE,
+)
 _UNIT_AFTER = re.compile(r"(?<=\d) ?([muμ]?v|m?s|m?sec)$", re.IGNORECASE)
 _GROUP_SPACE = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _SIGN_AFTER = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # as accountants write negative numbers
@@ -37,8 +40,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    bare = _bare(cell)
-    return bool(_NUMBER.fullmatch(bare)) and not re.fullmatch(r"\d+\.\d\d?\.\d+", bare)  # a date
+    return bool(_NUMBER.fullmatch(_bare(cell)))
 
 
 def unit_after(cell: str) -> str:

@@ -17,7 +17,7 @@ _SPACES = re.compile(
     re.IGNORECASE,
 )
 _ONE_NUMBER = re.compile(r"[-+−]?\d+(\.\d{3})*(,\d+(e[-+]?\d+)?)?|\d,\d{3}\.\d+", re.IGNORECASE)
-_WORDS_APART = re.compile(r"[^\W\d].*,|,.*[^\W\d]")
+_TWO_NAMES = re.compile(r"[^,:]*, ?[^,:\d\s][^,:]*")
 _SAMPLE = 200
 
 
@@ -39,7 +39,7 @@ def find_delimiter(lines: list[str]) -> str:
     """Judge by the last lines with digits, which lie below any titles."""
     rows = [line.strip(" ") for line in lines[-5 * _SAMPLE :] if re.search(r"\d", line)]
     rows = [row for row in rows if not row.startswith("#")][-_SAMPLE:]
-    unquoted = [re.sub(r'"[^"]*"', "0", row) for row in rows]
+    unquoted = [re.sub(r'"[^"]*"', "quoted", row) for row in rows]
     for delimiter in "\t;|":
         if _most([delimiter in row for row in unquoted]):
             return delimiter
@@ -58,12 +58,17 @@ def _most(findings: list[bool]) -> bool:
 def _is_decimal_comma(lines: list[str], rows: list[str]) -> bool:
     """Whether "812,5" is one number. It is two under two names, or if one part counts up."""
     numbers = [row for row in rows if _ONE_NUMBER.fullmatch(row)]
-    if len(numbers) < 0.9 * len(rows) - 1:
+    if not _most([row in numbers for row in rows]):
         return False
-    first = next((n for n, line in enumerate(lines) if _ONE_NUMBER.fullmatch(line.strip())), 0)
-    if first and _WORDS_APART.search(lines[first - 1]):
+    worded = [line for line in lines if re.search(r"[^\W\deE]{2}", line)]
+    if worded and _TWO_NAMES.fullmatch(worded[-1]) and all("," in row for row in numbers):
         return False
-    pairs = [row.split(",") for row in numbers if re.fullmatch(r"-?\d+,\d+", row)]
-    return len(pairs) < 3 or not any(
-        all(int(a[side]) < int(b[side]) for a, b in pairwise(pairs)) for side in (0, 1)
+    pairs = [row.replace("−", "-").split(",") for row in numbers]
+    parts = [[float(part) for part in pair] for pair in pairs if _are_two_numbers(pair)]
+    return len(parts) < 3 or not any(
+        all(a[side] < b[side] for a, b in pairwise(parts)) for side in (0, 1)
     )
+
+
+def _are_two_numbers(cells: list[str]) -> bool:
+    return len(cells) == 2 and all(cell.count(".") < 2 for cell in cells)

@@ -100,7 +100,8 @@ def _first_values(rows: dict[int, list[str]], body: list[int], columns: list[int
 
     for at, number in enumerate(body):
         if any(map(is_value, rows[number])) and all(map(fits, body[at : at + _RUN])):
-            return number
+            is_alone = not any(any(map(is_value, rows[n])) for n in body[at + 1 :])
+            return None if is_alone else number
     return None
 
 
@@ -109,7 +110,7 @@ def _header(
 ) -> tuple[list[str], int]:
     """The column names, and the line at which the rows under them start."""
     while (above := max((n for n in rows if n < first), default=None)) is not None and all(
-        is_missing(cell) and not cell.startswith("--") for cell in rows[above]
+        is_missing(cell) and set(cell) != {"-"} for cell in rows[above]
     ):
         first = above
     nearby = [number for number in rows if number < first][-_HEADER_REACH:]
@@ -126,7 +127,15 @@ def _header(
         if number > header and _is_units(worded[number]):
             pairs = zip_longest(names, worded[number], fillvalue="")
             names = [f"{name} ({unit_in(unit)})" if unit_in(unit) else name for name, unit in pairs]
-    return names, max(worded) + 1 if max(worded) < nearby[-1] else first
+    # A damaged first row of values is not skipped, so that reading it names the fault.
+    under = [
+        n for n in nearby if n > header and _may_be_values(rows[n]) and not is_comment(lines[n])
+    ]
+    return names, under[0] if under else nearby[-1] + 1
+
+
+def _may_be_values(cells: list[str]) -> bool:
+    return any(is_value(word) for cell in cells for word in cell.split()[-1:])
 
 
 def _names(line: str, delimiter: str, width: int) -> list[str]:

@@ -38,6 +38,6 @@ def looks_like_ecg(values: Floats) -> bool:
     steps = np.diff(values)
     if len(steps) < _PIECE:
         return False
-    smooth = steps[1:] @ steps[:-1] > 0.2 * (steps @ steps)
+    smooth = steps[1:] @ steps[:-1] > 0.45 * (steps @ steps)  # real RR series reach 0.33
     pieces = np.abs(steps[: len(steps) // _PIECE * _PIECE]).reshape(-1, _PIECE)
-    return bool(smooth and np.median(pieces.max(axis=1)) > 8 * np.percentile(pieces, 60))
+    return bool(smooth and np.median(pieces.max(axis=1)) > 6 * np.percentile(pieces, 60))

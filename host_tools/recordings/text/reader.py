@@ -6,9 +6,15 @@ import numpy as np
 
 from host_tools.errors import InputError
 from host_tools.recordings import channels
-from host_tools.recordings.model import Recording
+from host_tools.recordings.model import Floats, Recording
 from host_tools.recordings.text.beats import read_beats
-from host_tools.recordings.text.cells import is_missing, is_number, parse_numbers, unit_after
+from host_tools.recordings.text.cells import (
+    UnreadableCellError,
+    is_missing,
+    is_number,
+    parse_numbers,
+    unit_after,
+)
 from host_tools.recordings.text.columns import Columns
 from host_tools.recordings.text.ecg import read_ecg
 from host_tools.recordings.text.likeness import looks_like_ecg, rr_unit_of
@@ -56,7 +62,7 @@ def _sort_columns(table: Table) -> tuple[list[int], list[int], list[int]]:
         elif not numbers or 2 * len(numbers) < sum(not is_missing(cell) for cell in cells):
             measures += [index] if named and all(map(is_missing, cells)) else []
         else:
-            steps = np.diff(parse_numbers(numbers))
+            steps = _steps(numbers)
             rising = len(steps) > 1 and np.mean(steps > 0) > 0.95
             if says_time(name) and (not named or rising):
                 times.append(index)
@@ -70,7 +76,15 @@ def _sort_columns(table: Table) -> tuple[list[int], list[int], list[int]]:
                 measures.append(index)
     if len(table.layout.names) == 1 and not says_time(table.layout.names[0]):
         return [], [], times + counters + measures
+    times.sort(key=lambda index: "time" not in table.layout.names[index].lower())
     return times + clocks, counters, measures
+
+
+def _steps(cells: list[str]) -> Floats:
+    try:
+        return np.diff(parse_numbers(cells))
+    except UnreadableCellError:  # such as addresses; if the column is used, reading it says where
+        return np.empty(0)
 
 
 def _choose(path: Path, names: list[str], channel: str | int | None) -> int:
@@ -110,10 +124,10 @@ def _holds_intervals(
     values = values[~np.isnan(values)]
     rr_unit = rr_unit_of(values, strictly=True)
     if stamps:
-        # Beats are timed unevenly, in step with their intervals; samples are not.
-        steps = np.diff(stamps[0])
-        step_s = np.nanmedian(steps) * SECONDS.get(columns.time_unit or "", 1.0)
-        is_slow = step_s > 0.1 and (columns.time_unit is not None or not 1 < step_s < 100)
+        # With no unit, steps of 2 to 100 are samples in ms; beats step by less (s) or more (ms).
+        steps = np.diff(stamps[0][~np.isnan(stamps[0])])
+        step_s = np.median(steps) * SECONDS.get(columns.time_unit or "", 1.0) if len(steps) else 0
+        is_slow = step_s > 0.1 and (columns.time_unit is not None or not 1.9 < step_s < 100)
         return rr_unit is not None and bool(is_slow) and not looks_like_ecg(values)
     if rr_unit and not looks_like_ecg(values):
         return True

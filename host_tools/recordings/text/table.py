@@ -43,9 +43,10 @@ class Table:
         parsers: list[Parser] = [
             Clock().parse if self.holds_clock(column) else parse_numbers for column in columns
         ]
+        texts = self._texts(columns)
         if flag is not None:
             columns, parsers = [*columns, flag], [*parsers, _parse_flags]
-        for first_line, text in self._texts(columns):
+        for first_line, text in texts:
             numbers, cells = self._cells(text, columns)
             if not numbers:
                 continue

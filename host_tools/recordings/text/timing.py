@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from host_tools.recordings.limits import MAX_FS, MIN_FS
 from host_tools.recordings.model import Floats
@@ -21,7 +22,9 @@ class Timing:
         self._rows = 0
         self._last: float | None = None
         self._jump = math.inf
-        self._grain = 0.0  # how far off one stamp may be
+        self._slip = 0.0  # how far a stamp may fall back through jitter alone
+        self._error = 0.0  # of the span of one run
+        self._changed_row, self._changed_by_jump = 0, True
         self._span, self._steps = 0.0, 0  # summed over all but the jumps
         self._first_rows: list[Ints] = []
         self._first_stamps: list[Floats] = []
@@ -36,12 +39,11 @@ class Timing:
         steps = np.diff(stamps, prepend=-np.inf if self._last is None else self._last)
         if self._last is None and (steps[1:] > 0).any():
             self._learn(steps[1:])
-        backwards = steps < -min(self._jump, 2 * self._grain)
+        backwards = steps < -self._slip
         if self.backwards_row is None and backwards.any():
             self.backwards_row = self._rows + int(backwards.argmax()) + 1
         jumps = steps >= self._jump
-        self._span += float(steps[~jumps].sum())
-        self._steps += int((~jumps).sum())
+        self._measure(steps, jumps)
         self._first_rows.append(self._rows + np.flatnonzero(jumps))
         self._first_stamps.append(stamps[jumps])
         self._rows, self._last = self._rows + len(stamps), float(stamps[-1])
@@ -57,8 +59,8 @@ class Timing:
         rate = 1 / (self.step * scale)
         # Prefer the round rate that rounded stamps stand for; each run adds its own error.
         runs = sum(map(len, self._first_rows))
-        doubt = rate * self._grain * math.sqrt(runs) / self._span
-        rounded = (round(rate, digits) for digits in (-1, 0, 1))
+        doubt = rate * self._error * math.sqrt(runs) / self._span
+        rounded = (round(rate, digits) for digits in (0, 1))
         return next((near for near in rounded if near and abs(near - rate) <= doubt), rate)
 
     def runs(self) -> tuple[Floats, Ints]:
@@ -67,6 +69,21 @@ class Timing:
         starts = (stamps - stamps[0]) / self.step if len(stamps) > 1 else np.zeros(1)
         return starts, np.append(rows, self._rows)
 
+    def _measure(self, steps: Floats, jumps: NDArray[np.bool_]) -> None:
+        """Count from one change of stamp to the next, since many rows may share a stamp."""
+        changes = np.flatnonzero(steps)
+        rows = np.diff(self._rows + changes, prepend=self._changed_row)
+        jumped = np.append(self._changed_by_jump, jumps[changes])
+        whole = ~jumped[1:] & ~jumped[:-1]
+        spans, counts = steps[changes][whole], rows[whole]
+        self._span += float(spans.sum())
+        self._steps += int(counts.sum())
+        if len(changes):
+            self._changed_row, self._changed_by_jump = self._rows + changes[-1], jumped[-1]
+        if len(spans) and not self._error:
+            errors = np.abs(spans - counts * self.step)
+            self._error = 2 * float(np.percentile(errors, 99)) + self.step / 100
+
     def _learn(self, steps: Floats) -> None:
         """Jitter makes as many short steps as long ones; lost rows make only long ones."""
         usual = float(np.median(steps))
@@ -74,8 +91,9 @@ class Timing:
         self.is_even = usual > 0 and long.mean() < 0.1 and short.sum() <= max(long.sum() / 10, 1)
         if self.is_even:
             self._jump = 1.51 * float(steps[~long & ~short].mean())
-            self._grain = min(float(np.ptp(steps[~long & ~short])) + usual / 100, usual / 2)
+            self._slip = usual / 2
         else:
-            self._grain = float(np.percentile(steps[steps > 0], 90, method="lower"))
-            mean = float(steps[steps <= 2.5 * self._grain].mean())
-            self._jump = max(2.5 * self._grain, _UNEVEN_JUMP_STEPS * mean)
+            grain = float(np.percentile(steps[steps > 0], 90, method="lower"))
+            mean = float(steps[steps <= 2.5 * grain].mean())
+            self._jump = max(2.5 * grain, _UNEVEN_JUMP_STEPS * mean)
+            self._slip = 2 * grain
