@@ -26,9 +26,10 @@ class Repair:
         self.lead_off = 0
         self.clipped = 0
         self.gap = False  # a hole was too long to bridge; the owner clears this too
+        self.bridged = False  # a shorter one may have changed a shape; likewise
         self.started = False  # a real sample has come
         self._hole = 0  # missing samples just before `head`, up to BRIDGE + 1
-        self._last = 0
+        self.last = 0
         self._jump = 0  # a smaller step from the last sample needs no second look
         self._spike = 0
 
@@ -38,7 +39,7 @@ class Repair:
     def feed(self, samples: "array[int]", start: int, stop: int) -> None:
         mended = self.mended
         head = self.head
-        last = self._last
+        last = self.last
         jump = self._jump
         low = SAMPLE_MIN
         high = SAMPLE_MAX
@@ -51,7 +52,7 @@ class Repair:
                 jump = self._jump
             head = (head + 1) & MENDED_MASK
         self.head = head
-        self._last = last
+        self.last = last
 
     def _inspect(self, sample: int, head: int) -> int:
         """Deal with a mark, a big step or the end of a hole, and return the value to store."""
@@ -89,6 +90,8 @@ class Repair:
         """Draw a straight line across the hole that `sample` ends."""
         mended = self.mended
         steps = self._hole + 1
+        if steps > 2:
+            self.bridged = True
         rise = sample - mended[(head - steps) & MENDED_MASK]
         for back in range(1, steps):
             mended[(head - back) & MENDED_MASK] = sample - rise * back // steps

@@ -1,6 +1,7 @@
 """The ECG without mains hum, in a ring that every later stage reads.
 
-A position is a count of samples, wrapped by POSITION_MASK. Its low bits index the ring.
+Its unit is 1.54 uV at any gain. A position is a count of samples, wrapped by POSITION_MASK.
+Its low bits index the ring.
 """
 
 from array import array
@@ -10,11 +11,16 @@ from edge.ecg.repair import BRIDGE, MENDED_MASK
 
 TRACE_MASK = const(2047)
 POSITION_MASK = const(0x1FFFFFF)  # wraps together with the ticks
-UNITS_PER_MV = const(650)
+_HALF_WRAP = const(0x1000000)
 
 _DELAY = const(3)  # of the seven-tap filter
 LAG = BRIDGE + _DELAY  # the trace ends this many samples before the input does
 _COUNTS_PER_UNIT = const(400)  # at gain 1, with the filter's own gain of 75
+
+
+def distance(later: int, earlier: int) -> int:
+    """Signed samples between two positions."""
+    return ((later - earlier + _HALF_WRAP) & POSITION_MASK) - _HALF_WRAP
 
 
 class Trace:

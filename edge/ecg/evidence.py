@@ -1,0 +1,188 @@
+"""Weighs one candidate: 32 clues from its surroundings and its shape go into a small network.
+
+Every clue is a ratio or a correlation, so neither the ECG's size nor its polarity matters.
+"""
+
+from edge.compat import const
+from edge.ecg import weights
+from edge.ecg.envelope import BLOCK, BLOCK_MASK, CELL, CELL_MASK, bend, strongest_bend
+from edge.ecg.shapes import PERFECT
+from edge.ecg.trace import TRACE_MASK
+from edge.ecg.vectors import WIDTH, add_products, log
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from edge.ecg.envelope import Envelope
+    from edge.ecg.shapes import Shapes
+
+NAT = const(16)  # evidence is the natural logarithm of the odds for a beat, times this
+BLOCKS_AHEAD = const(3)  # that must be in the envelope, after the candidate's own
+_BLOCKS_BEHIND = const(8)  # 2 s, which holds the last beat at a pulse of 30
+_LIMIT = const(96)  # a ratio beyond 64 says no more than 64 does
+_LOBE_REACH = const(12)  # samples between the R and the S of one complex
+
+
+def _misfit(correlation: int) -> int:
+    """Spreads out the correlations near 1, where the differences matter."""
+    return log(PERFECT + 8 - correlation) - 128
+
+
+class Evidence:
+    """Holds what is known of recent beats. `surroundings` and `likeness` are the last clues."""
+
+    def __init__(self, ring: "array[int]", envelope: "Envelope", shapes: "Shapes") -> None:
+        self.ring = ring
+        self.envelope = envelope
+        self.shapes = shapes
+        self.surroundings = [0] * WIDTH
+        self.likeness = [0] * WIDTH
+        self._first = [0] * WIDTH
+        self._second = [0] * WIDTH
+        self._result = [0]
+        self.beat_level = 0  # of the bend of recent sure beats; 0 before the first
+        self._usual_fit = 0  # how well recent beats fitted the usual shape
+        self.unsure_blocks = 255  # since the last sure beat
+        self._floor = 0  # these five are levels over the blocks around a candidate
+        self._mean = 0
+        self._swing = 0
+        self._behind = 0
+        self._ahead = 0
+
+    def add_block(self) -> None:
+        if self.unsure_blocks < 255:
+            self.unsure_blocks += 1
+
+    def add_fit(self, usual_fit: int) -> None:
+        """Note how well a beat, sure or not, fitted the usual shape."""
+        self._usual_fit += (usual_fit - self._usual_fit) >> 3
+
+    def add_sure_beat(self, position: int) -> None:
+        level = log(abs(bend(self.ring, position)))
+        self.beat_level += (level - self.beat_level + 2) >> 2 if self.beat_level else level
+        self.unsure_blocks = 0
+
+    def survey(self, position: int) -> None:
+        """Take stock of the 3 s around a block, before its candidates are weighed."""
+        envelope = self.envelope
+        own = position // BLOCK
+        behind = ahead = mean = swing = 0
+        floor = second = 999
+        for block in range(own - _BLOCKS_BEHIND, own + BLOCKS_AHEAD + 1):
+            slot = block & BLOCK_MASK
+            level = envelope.mean[slot]
+            mean += level
+            swing += envelope.swing[slot]
+            if level < second:
+                second = max(level, floor)
+                floor = min(level, floor)
+            level = envelope.peak[slot]
+            if level > behind and block < own - 1:
+                behind = level
+            elif level > ahead and block > own + 1:
+                ahead = level
+        self._floor = second
+        self._mean = mean // (_BLOCKS_BEHIND + BLOCKS_AHEAD + 1)
+        self._swing = swing // (_BLOCKS_BEHIND + BLOCKS_AHEAD + 1)
+        self._behind = behind
+        self._ahead = ahead
+
+    def weigh(self, position: int) -> int:
+        """The evidence that the bend at `position` is a beat."""
+        height = bend(self.ring, position)
+        level = log(abs(height))
+        self.shapes.look(position)
+        self._compare_with_neighbours(position, level)
+        self._compare_with_background(position, level)
+        self._compare_with_shapes(position, height)
+        return self.judge()
+
+    def _compare_with_neighbours(self, position: int, level: int) -> None:
+        """Against the cells from 100 to 380 ms away, and the largest bends beyond them."""
+        cells = self.envelope.cells
+        own = position // CELL
+        clues = self.surroundings
+        for side in range(2):
+            way = 2 * side - 1
+            most = total = 0
+            for away in range(3, 13):
+                value = cells[(own + way * away) & CELL_MASK]
+                total += value
+                if value > most:
+                    most = value
+            clues[side] = level - log(most)
+            clues[2 + side] = level - log(total // 10)
+            close = cells[(own + 2 * way) & CELL_MASK] + cells[(own + 3 * way) & CELL_MASK]
+            clues[4 + side] = level - log(close >> 1)
+        clues[6] = level - self._behind
+        clues[7] = level - self._ahead
+
+    def _compare_with_background(self, position: int, level: int) -> None:
+        """Against the noise and recent beats; and how sharp, wide and step-like it is."""
+        ring = self.ring
+        broad = self.shapes.broad.level
+        before = ring[(position - 20) & TRACE_MASK]
+        after = ring[(position + 20) & TRACE_MASK]
+        clues = self.surroundings
+        clues[8] = level - self._floor
+        clues[9] = level - self._mean
+        clues[10] = broad - self._swing - 32
+        clues[11] = level - self.beat_level if self.beat_level else 0
+        clues[12] = 2 * (self.shapes.fine.level - level)
+        clues[13] = 2 * (broad - level)
+        clues[14] = log(abs(after - before) + (abs(bend(ring, position)) >> 3)) - broad
+        clues[15] = log(abs(2 * ring[position & TRACE_MASK] - before - after)) - broad
+
+    def _compare_with_shapes(self, position: int, height: int) -> None:
+        """Against the closest rare shape and the usual one, and how far those can be trusted."""
+        shapes = self.shapes
+        clues = self.likeness
+        self._compare_with(shapes.best_other(), 0)
+        sign = shapes.signs[shapes.usual]
+        clues[12] = 0
+        if sign * height < 0:
+            first = position - _LOBE_REACH
+            shapes.look(strongest_bend(self.ring, first, position + _LOBE_REACH + 1, sign))
+            clues[12] = 32
+        self._compare_with(shapes.usual, 6)
+        clues[13] = _misfit(self._usual_fit)
+        clues[14] = log(self.unsure_blocks + 4) - 64
+        clues[15] = self.beat_level - self._mean if self.beat_level else 0
+
+    def _compare_with(self, shape: int, first: int) -> None:
+        shapes = self.shapes
+        fine = shapes.fine
+        broad = shapes.broad
+        known = shapes.counts[shape]
+        clues = self.likeness
+        clues[first] = _misfit(fine.fits[shape])
+        clues[first + 1] = _misfit(broad.fits[shape])
+        clues[first + 2] = 2 * (fine.level - fine.levels[shape]) if known else 0
+        clues[first + 3] = 2 * (broad.level - broad.levels[shape]) if known else 0
+        clues[first + 4] = log(shapes.shares[shape] >> 5) - 64
+        clues[first + 5] = 4 * known - 24
+
+    def judge(self) -> int:
+        """Run the clues through two layers of 16 rectified units. Weights are in 256ths."""
+        surroundings = self.surroundings
+        likeness = self.likeness
+        first = self._first
+        second = self._second
+        for i in range(WIDTH):
+            if not -_LIMIT <= surroundings[i] <= _LIMIT:
+                surroundings[i] = _LIMIT if surroundings[i] > 0 else -_LIMIT
+            if not -_LIMIT <= likeness[i] <= _LIMIT:
+                likeness[i] = _LIMIT if likeness[i] > 0 else -_LIMIT
+            first[i] = weights.FIRST_BIAS[i]
+        add_products(weights.SURROUNDINGS, surroundings, first)
+        add_products(weights.LIKENESS, likeness, first)
+        for i in range(WIDTH):
+            first[i] = first[i] >> 8 if first[i] > 0 else 0
+            second[i] = weights.SECOND_BIAS[i]
+        add_products(weights.SECOND, first, second)
+        total = weights.RESULT_BIAS
+        for i in range(WIDTH):
+            if second[i] > 0:
+                total += (second[i] >> 8) * weights.RESULT[i]
+        return total >> 9

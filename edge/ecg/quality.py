@@ -1,0 +1,80 @@
+"""Names the condition of each second: is there a signal, and is there a heart in it?"""
+
+from edge.compat import const
+from edge.ecg.envelope import LEAST_BEND
+from edge.records import CLIPPED, FLAT, GOOD, LEAD_OFF, LOST, NO_HEART, NOISY
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from edge.ecg.repair import Repair
+
+_LEAD_OFF_SAMPLES = const(25)  # a tenth of a second
+_MISSING_SAMPLES = const(125)
+_CLIPPED_SAMPLES = const(50)  # more than the tips of the R waves
+
+# Spans in blocks of 256 ms.
+_FLAT_BLOCKS = const(10)  # longer than an interval at a pulse of 30
+_DOUBT_BLOCKS = const(5)
+_SILENT_BLOCKS = const(16)
+_GRACE_BLOCKS = const(28)  # at the start: the look-ahead, and three beats at a pulse of 40
+
+# Presence is the share of recent time that convincing beats account for, in 1024ths. It fades by
+# a sixteenth each block, so it remembers about 4 s.
+_FOUND = const(400)
+_GONE = const(120)
+
+
+class Quality:
+    """What the samples show is reported at once; what the beats show comes up to 3 s late."""
+
+    def __init__(self) -> None:
+        self.heart = False
+        self._presence = 0
+        self._grace = _GRACE_BLOCKS
+        self._still = 0
+        self._doubt = 0
+        self._silence = 0
+
+    def add_block(self, peak: int) -> None:
+        """Let one block pass, whose largest bend was `peak`."""
+        self._still = min(self._still + 1, _FLAT_BLOCKS) if peak < LEAST_BEND else 0
+        self._presence -= (self._presence + 15) >> 4
+        if self._presence < _GONE:
+            self.heart = False
+        if self._grace:
+            self._grace -= 1
+        if self._doubt:
+            self._doubt -= 1
+        if self._silence < _SILENT_BLOCKS:
+            self._silence += 1
+
+    def add_support(self, interval: int) -> None:
+        """Count an interval, in samples, between two convincing beats."""
+        self._presence = min(self._presence + interval, 1024)
+        if self._presence >= _FOUND:
+            self.heart = True
+
+    def add_beat(self, doubtful: bool) -> None:
+        self._silence = 0
+        if doubtful:
+            self._doubt = _DOUBT_BLOCKS
+
+    def searching(self) -> bool:
+        """There is no heart to be found, and it is not just too early to tell."""
+        return not self.heart and not self._grace
+
+    def end_second(self, repair: "Repair") -> str:
+        """Name the second, and clear the counts of its missing samples."""
+        lead_off, lost, clipped = repair.lead_off, repair.lost, repair.clipped
+        repair.lead_off = repair.lost = repair.clipped = 0
+        if lead_off > _LEAD_OFF_SAMPLES:
+            return LEAD_OFF
+        if lost > _MISSING_SAMPLES:
+            return LOST
+        if clipped > _CLIPPED_SAMPLES:
+            return CLIPPED
+        if self._still == _FLAT_BLOCKS:
+            return FLAT
+        if self.searching():
+            return NO_HEART
+        return NOISY if self._doubt or self._silence == _SILENT_BLOCKS else GOOD
