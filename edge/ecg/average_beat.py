@@ -33,16 +33,16 @@ class AverageBeat:
         self._bins = array("i", bytes(4 * _BINS))
         self._smooth = array("i", bytes(4 * _BINS))
 
-    def add(self, sums: "array[int]") -> None:
-        """Take a beat's running sums, which reach to `2 * _BINS` at least."""
+    def add(self, sums: "array[int]", rr_ticks: int) -> None:
+        """Take a beat's running sums, up to 128 ms before the next R, which may be early."""
         if self.beats < _MEMORY:
             self.beats += 1
         beats = self.beats
         limit = _MOST_CHANGE if beats > 2 else 1 << 26
         bins = self._bins
-        level = sums[2 * _BINS] // _BINS
+        level = (sums[R_STEP - 8] - sums[R_STEP - 24]) >> 3  # from 190 to 65 ms before R
         before = 0
-        for i in range(_BINS):
+        for i in range(min(_R_BIN + max(rr_ticks // _TICKS_PER_BIN - 8, 14), _BINS)):
             after = sums[2 * i + 2]
             change = 4 * (after - before - level) - bins[i]
             before = after
@@ -50,17 +50,16 @@ class AverageBeat:
                 change = limit if change > 0 else -limit
             bins[i] += change // beats
 
-    def place(self, p: "Zone", t: "Zone", rr_ticks: int, short_rr_ticks: int) -> None:
+    def place(self, p: "Zone", t: "Zone", rr_ticks: int) -> None:
         """Find QRS, then T after it, then P between the last T and QRS."""
         rr = rr_ticks // _TICKS_PER_BIN
-        short = short_rr_ticks // _TICKS_PER_BIN
         onset = self._qrs_edge(-1) - 1  # a bin early, lest the foot of QRS make a trough of PR
         end = self._qrs_edge(1)
 
-        # T peaks in the first 70 % of a short cycle, and its bands stop before the next P.
-        latest = min(max(short - 10, short * 5 // 9), short * 7 // 10, _LONGEST_RT_BINS)
+        # T peaks in the first 70 % of the cycle, and its bands stop before the next P.
+        latest = min(max(rr - 10, rr * 5 // 9), rr * 7 // 10, _LONGEST_RT_BINS)
         latest = max(_R_BIN + latest, end + 3)
-        last = max(latest + 2, min(latest + _T_FLANK_BINS, _R_BIN + short - 12))
+        last = max(latest + 2, min(latest + _T_FLANK_BINS, _R_BIN + rr - 12))
         self._blur(t, end, last, 1)
         usual = _R_BIN + 9 + rr // 7  # 290 ms at a pulse of 60, 215 ms at 120
         t_bin = self._choose(t, latest, usual, _T_FLANK_BINS, p.sign)
@@ -105,15 +104,16 @@ class AverageBeat:
         first = zone.first >> 1
         last = zone.last >> 1
         current = (R_STEP + (zone.centre_q4 >> 4) // TICKS_PER_STEP) >> 1
-        best = best_sign = 0
+        best = best_sign = height = 0
         chosen = expected
         for i in range(first + 1, min(latest + 1, last)):
             here = smooth[i]
             sign = 1 if here > smooth[i - 1] else -1
             if sign * (here - smooth[i + 1]) < 0:
                 continue
-            score = self._drop(i, max(i - flank, first), sign)
-            score *= self._drop(i, min(i + flank, last), sign)
+            left = self._drop(i, max(i - flank, first), sign)
+            right = self._drop(i, min(i + flank, last), sign)
+            score = left * right
             if not upright and sign * (here - smooth[last]) <= 0:
                 score >>= 3  # the dip between two waves, which stays on the level of PR
             if sign == upright:
@@ -125,8 +125,9 @@ class AverageBeat:
                 best = score
                 best_sign = sign
                 chosen = i
+                height = (left + right + 7) >> 3  # their mean, in the trace's unit
         if best and (best_sign != zone.sign or abs(chosen - current) > 1):
-            zone.move((chosen - _R_BIN) * _TICKS_PER_BIN + TICKS_PER_STEP // 2, best_sign)
+            zone.move((chosen - _R_BIN) * _TICKS_PER_BIN + TICKS_PER_STEP // 2, best_sign, height)
         return chosen
 
     def _drop(self, peak: int, far: int, sign: int) -> int:

@@ -30,20 +30,20 @@ class Zone:
         self._inner = inner
         self._outer = outer
         self._slope_q4 = 0  # across the outer bands last measured
+        self._height_q4 = 0
         self.restart(0)
 
     def restart(self, centre_ticks: int) -> None:
         """Forget the wave, and expect it upright at this distance from R."""
         self.first = 0  # the bands stay within these steps
         self.last = STEPS - 1
-        self._beats = 0
-        self._height_q4 = 0
-        self._scatter_q4 = 0
         self._tilt_q4 = 0
-        self.move(centre_ticks, 1)
+        self.move(centre_ticks, 1, 0)
 
-    def move(self, centre_ticks: int, sign: int) -> None:
+    def move(self, centre_ticks: int, sign: int, height: int) -> None:
         """Put the zone, at its first width, on a wave that is upright (1) or inverted (-1)."""
+        if not height or self._height_q4 >> 5 > height:  # what was learned belongs to another wave
+            self._beats = self._height_q4 = self._scatter_q4 = 0
         self.centre_q4 = centre_ticks << 4
         self.sign = sign
         self._variance = self._first_sigma_ticks * self._first_sigma_ticks
@@ -121,7 +121,7 @@ class Zone:
     def _height(self, sums: "array[int]", ticks: int) -> int:
         """The peak's height above the outer band, or 0 if under 1.5 times that above the inner."""
         step = self._step(ticks)
-        peak = (sums[step + 2] - sums[step - 1]) // 3
+        peak = sums[step + 1] - sums[step]
         start = max(step - self._inner, self.first)
         stop = min(step + self._inner, self.last) + 1
         above_inner = self.sign * (peak - (sums[stop] - sums[start]) // (stop - start))

@@ -45,14 +45,14 @@ class Waves:
         normal = beat.label == NORMAL
         on_time = self._follow_rhythm(beat)
         self._sum(trace, r_index)
+        self._holds_normal = normal
         if self._classic:
             p_ticks = self._p.find_classic(self._sums)
             t_ticks = self._t.find_classic(self._sums)
         else:
-            if normal:
-                self._learn()
-            p_ticks = self._p.find(self._sums, normal)
-            t_ticks = self._t.find(self._sums, normal)
+            learn = normal and self._average.beats > 0
+            p_ticks = self._p.find(self._sums, learn)
+            t_ticks = self._t.find(self._sums, learn)
         if normal and p_ticks is not None:
             self._p.follow(p_ticks)
         if normal and t_ticks is not None:
@@ -74,9 +74,10 @@ class Waves:
         self._restart()
 
     def _restart(self) -> None:
-        self._rr_ticks = self._short_rr_ticks = _FIRST_RR_TICKS
+        self._rr_ticks = _FIRST_RR_TICKS
         self._intervals = 0
         self._beats = 0
+        self._holds_normal = False  # the sums are those of a normal beat
         self._average.beats = 0
         self._start_zones()
 
@@ -85,7 +86,7 @@ class Waves:
         self._t.restart(30 * self._rr_ticks // 100)
 
     def _follow_rhythm(self, beat: "Beat") -> bool:
-        """Update the mean RR, and tell whether this beat's interval lies close to it."""
+        """Learn from the cycle now complete, and tell whether it was close to the mean RR."""
         last = self._last_ticks
         self._last_ticks = beat.ticks
         if last is None:
@@ -100,10 +101,9 @@ class Waves:
             self._intervals += 1
         error = rr_ticks - self._rr_ticks
         self._rr_ticks += error // self._intervals
-        # Quick to fall and slow to rise, so that it stays near the early beats of a bigeminy.
-        early = rr_ticks - self._short_rr_ticks
-        self._short_rr_ticks += early // (min(self._intervals, 4) if early < 0 else self._intervals)
-        if self._classic and self._intervals < MEMORY_BEATS:
+        if not self._classic:
+            self._learn(rr_ticks)
+        elif self._intervals < MEMORY_BEATS:
             self._start_zones()
         return self._intervals == 1 or abs(error) <= _RR_LIMIT_TICKS
 
@@ -116,13 +116,15 @@ class Waves:
             total += trace[(index + 2 * i) & _TRACE_MASK]
             sums[i] = total
 
-    def _learn(self) -> None:
-        """Average every beat at first. Later, every second will do, and a survey every eighth."""
+    def _learn(self, rr_ticks: int) -> None:
+        """Average the last beat. Once settled, every second will do, and a survey every eighth."""
+        if not self._holds_normal:
+            return
         self._beats += 1
         settling = self._beats <= _SETTLING_BEATS
         if settling or self._beats & 1 == 0:
-            self._average.add(self._sums)
+            self._average.add(self._sums, rr_ticks)
         if settling or self._beats == 2 * _SETTLING_BEATS:
-            self._average.place(self._p, self._t, self._rr_ticks, self._short_rr_ticks)
+            self._average.place(self._p, self._t, self._rr_ticks)
         if self._beats == 2 * _SETTLING_BEATS:
             self._beats = _SETTLING_BEATS
