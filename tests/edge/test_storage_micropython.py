@@ -121,7 +121,8 @@ port = Port()
 port.link = port
 program, codes = Program(port), set()
 words = "trip part offset after start batch count values utc sample beat ecg.gain all"
-bits = [b'"%s"' % word for word in words.split()] + b'{ } [ ] : , 0 1 6 -1 1e999 null true " \\'.split()
+bits = [b'"%s"' % word for word in words.split()]
+bits += b'{ } [ ] : , 0 1 6 -1 1e999 null true " \\'.split()
 bits += [b"\xff", b'"\\ud800"', b"9" * 30, b"[" * 100, b'{"ecg.gain":4}']
 random.seed(1)
 for _ in range(3000):

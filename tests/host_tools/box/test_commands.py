@@ -23,6 +23,7 @@ from host_tools.box.client import connect
 from host_tools.cli.main import build
 from host_tools.errors import CabpulseError, InputError
 from host_tools.recordings.opening import open_recording
+from host_tools.recordings.wfdb_writer import WfdbWriter
 from host_tools.replay import replay
 from tests.support.box import steady_ecg
 from tests.support.command import CABPULSE
@@ -46,9 +47,10 @@ def run(*arguments):
 
 @contextlib.contextmanager
 def simulator(folder, ecg, *flags):
-    link, source = folder / "box", folder / "ecg.txt"
-    np.savetxt(source, ecg, "%.3f", header="ecg_mv", comments="")
-    command = [CABPULSE, "simulate", source, "--fs", "250", "--link", link]
+    link, source = folder / "box", folder / "ecg"
+    with WfdbWriter(folder, "ecg", 250) as writer:
+        writer.write(ecg)
+    command = [CABPULSE, "simulate", source, "--link", link]
     command += ["--state-dir", folder / "state", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
@@ -79,9 +81,9 @@ def check_status(box):
     assert (status["board"], status["fault"]["name"]) == ("sim", "no_drdy")
     assert status["fault"]["remedy"] in box.run("status")
     with pytest.raises(InputError, match="exists already"):
-        run("simulate", "ecg.txt", "--fs", 250, "--link", box.link, "--state-dir", "other")
+        run("simulate", "ecg", "--link", box.link, "--state-dir", "other")
     with pytest.raises(InputError, match="Another simulator"):
-        run("simulate", "ecg.txt", "--fs", 250, "--link", "other", "--state-dir", "state")
+        run("simulate", "ecg", "--link", "other", "--state-dir", "state")
 
 
 def check_config(box, file):
@@ -136,7 +138,7 @@ def check_journal(box, out):
 
 
 def test_record_selftest_and_live(tmp_path, ecg208):
-    with simulator(tmp_path, np.tile(ecg208, 4), "--speed", "15") as box:
+    with simulator(tmp_path, np.tile(ecg208, 24), "--speed", "15") as box:
         until(lambda: box.status()["time_s"] > 10)
         assert "no gaps" in box.run("record", tmp_path / "drive", "--seconds", 40)
         with pytest.raises(InputError, match="exists already"):
@@ -154,7 +156,8 @@ def test_record_selftest_and_live(tmp_path, ecg208):
     on_box_s, replayed_s = (s[(s > 10) & (s < 39)] for s in (on_box_s, replayed_s))
     apart_s = np.abs(on_box_s[:, None] - replayed_s)
     # The box had learned the driver's beat before the recording began, and the replay has not.
-    assert np.mean(apart_s.min(0) < 0.02) > 0.9 and np.mean(apart_s.min(1) < 0.02) > 0.9
+    nearest_s = np.r_[apart_s.min(0), apart_s.min(1)]
+    assert np.mean(nearest_s < 0.15) > 0.94 and np.median(nearest_s) < 0.004
 
 
 def check_live(box):
