@@ -29,11 +29,13 @@ _SETTLING_FOLLOW = const(6)
 
 _SETTLING_FALL = const(30)  # a fall of 3 % while learning shows that the pulse has not settled
 _NEW_LOW = const(5)
+_EXERTION = const(100)  # a pulse 10 % up suppresses HF, whose return would then look like a rise
 _CALM_PULSE = const(11265)  # points(78_000): above 78 a minute a seated adult is not at rest
 # Caps keep any one sign from outvoting the others.
 _PULSE_CAP = const(150)
 _HF_CAP = const(700)  # a doubling
 _AROUSAL_CAP = const(150)
+_SLIDE_STEP_CAP = const(30)
 _VARIABILITY_CAP = const(1400)  # fourfold
 _NOISE_POWER_MILLI = const(10_000)  # power under 10 ms² is timing noise, whose ratios mean nothing
 
@@ -147,7 +149,8 @@ class Baseline:
         self._follow_levels(min(span, _HF_FOLLOW), span)
 
     def _follow_levels(self, hf_span: int, usual_span: int) -> None:
-        self._hf_q = _follow(self._hf_q, self._hf, hf_span)
+        if self._count == 0 or self.pulse_rise < _EXERTION:
+            self._hf_q = _follow(self._hf_q, self._hf, hf_span)
         self._usual_pulse_q = _follow(self._usual_pulse_q, self._pulse, usual_span)
         self._usual_lf_q = _follow(self._usual_lf_q, self._lf, usual_span)
         self._usual_baevsky_q = _follow(self._usual_baevsky_q, self._baevsky, usual_span)
@@ -166,20 +169,20 @@ class Baseline:
     def _steady_fall(self) -> int:
         """The fall across five blocks, if each is lower than the one before.
 
-        The largest step is left out, because sitting down or calming down is a single step.
+        Each step counts only so far, because sitting down or calming down is one large step.
         """
         if self._count < _HISTORY:
             return 0
         first = last = self._block_mean(0)
-        largest_step = 0
+        fall = 0
         for block in range(1, _SLIDE_BLOCKS):
             mean = self._block_mean(block)
             if mean >= last:
                 return 0
-            largest_step = max(largest_step, last - mean)
+            fall += min(last - mean, _SLIDE_STEP_CAP)
             last = mean
         # The history stands still during an alarm, so the present pulse has to end it.
-        return max(0, first - max(last, self._pulse) - largest_step)
+        return max(0, min(fall, first - self._pulse))
 
     def _block_mean(self, block: int) -> int:
         history = self._history

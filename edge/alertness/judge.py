@@ -31,9 +31,11 @@ _NO_SIGNAL_REASONS = (LEAD_OFF, FLAT, CLIPPED, LOST, NO_HEART)
 _DROWSY_AFTER = const(3)
 _STRESS_AFTER = const(12)  # outlasts the surge from one overtaking or one shift in the seat
 _CLEAR_AFTER = const(3)
-_STALE_AFTER = const(7)  # a state has to be earned anew after over a minute of withheld windows
+# A state has to be earned anew after this many windows without a signal, or withheld ones.
+_STALE_WHEN_ABSENT = const(2)
+_STALE_WHEN_WITHHELD = const(30)
 _NEW_DRIVER_AFTER = const(30)  # five minutes without a signal: a break, or a change of driver
-_DROWSY_HYSTERESIS = const(15)  # points
+_DROWSY_HYSTERESIS = const(25)  # points
 _STRESS_HYSTERESIS = const(30)
 
 
@@ -124,6 +126,6 @@ class Judge:
         else:
             window.state = LEARNING if window.reason == FILLING else UNRELIABLE
         self._withheld += 1
-        if self._withheld == _STALE_AFTER:
+        if self._absent >= _STALE_WHEN_ABSENT or self._withheld >= _STALE_WHEN_WITHHELD:
             self._drowsy.reset()
             self._stress.reset()

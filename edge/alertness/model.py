@@ -2,9 +2,9 @@
 
 # Weights in thousandths, beside 1000 for the fall of the pulse, and thresholds in points.
 MODEL = {
-    "hf_rise": 320,
-    "arousal": -3800,
-    "low": 210,
-    "normal": 175,
-    "high": 135,
+    "hf_rise": 240,
+    "arousal": -3150,
+    "low": 175,
+    "normal": 135,
+    "high": 100,
 }

@@ -1,7 +1,8 @@
 """Decides when the buzzer sounds, and records each alert with its evidence.
 
-One sound plays at a time. Lost monitoring ends a drowsiness alarm, since the box can no longer
-tell whether it has cleared, and the stress cue waits for both.
+One sound plays at a time. A drowsiness alarm goes on through withheld windows, since a bump is no
+proof of waking up, until the reminder of lost monitoring takes its place. The stress cue waits
+for both.
 """
 
 from edge.alertness.patterns import (
@@ -21,11 +22,11 @@ if TYPE_CHECKING:
 
 _STAGE_S = const(30)  # a multiple of each stage's period, so no pattern is cut short
 _SNOOZE_S = const(300)  # a driver still drowsy this long after acknowledging is told again
-# An alarm outlasts this many seconds of withheld windows: a bump is no proof of waking up.
-_BLIND_ALARM_S = const(60)
 _REMINDER_GAPS_S = (30, 60, 120)  # then silence if the cab may be empty, or else:
 _SLOW_REMINDER_S = const(900)
 _LONGEST_CUE_GAP_S = const(86400)  # above any `alerts.stress_every_min`
+
+_UNJUDGED = "drowsy: the driver can no longer be judged"
 
 
 class AlertPolicy:
@@ -36,9 +37,9 @@ class AlertPolicy:
         self._watch = Watch()
         self._state = LEARNING
         self._alarm = False  # a drowsiness alert stands, sounding or acknowledged
+        self._sounding = False
         self._alarm_s = 0
         self._snooze_s = 0
-        self._blind_s = 0
         self._withheld = False
         self._cued = False  # this spell of stress has had its cue
         self._since_cue_s = _LONGEST_CUE_GAP_S
@@ -55,10 +56,10 @@ class AlertPolicy:
     def add_window(self, time_s: int, window: Window, evidence: str) -> None:
         """Take a judged window. `evidence` is the alert's text if the state calls for one."""
         self._watch.add_window(window.reason)
-        self._withheld = bool(window.reason)
         if window.state != self._state:
             self._state = window.state
             self._sink.on_event(time_s, "state", window.state)
+        self._withheld = bool(window.reason)
         if self._withheld:
             return
         if window.state == DROWSY:
@@ -77,14 +78,16 @@ class AlertPolicy:
             self._since_cue_s += 1
         if self._watch.cause != self._cause:
             self._announce(time_s)
-        if self._alarm:
-            self._sound_alarm(time_s)
-        elif self._cause:
+        elif self._withheld and self._watch.at_fault():
+            self._end_alarm(time_s, _UNJUDGED)
+        self._sound_alarm()
+        if self._cause and not self._sounding:
             self._remind()
 
     def acknowledge(self, time_s: int) -> None:
         """The driver pressed the button. It silences only what has already sounded."""
-        if self._alarm and not self._snooze_s and self._alarm_s >= 0:
+        if self._sounding:
+            self._sounding = False
             self._snooze_s = _SNOOZE_S
             self._sink.on_event(time_s, "acknowledged", DROWSY)
         elif self._cause:
@@ -96,31 +99,25 @@ class AlertPolicy:
         self._sink.on_sound(SILENCE)
 
     def _raise_alarm(self, time_s: int, evidence: str) -> None:
-        self._blind_s = 0
-        if self._alarm and (self._snooze_s or self._alarm_s >= 0):
+        if self._sounding or self._snooze_s:
             return
-        if self._cause and not self._watch.recovering():
+        if self._watch.blind() and not self._watch.recovering():
             return  # the window still holds beats from before the loss
-        self._alarm = True
+        self._alarm = self._sounding = True
         self._alarm_s = 0
         self._sink.on_event(time_s, "alert", evidence)
 
     def _end_alarm(self, time_s: int, why: str) -> None:
         if self._alarm:
-            self._alarm = False
+            self._alarm = self._sounding = False
             self._snooze_s = 0
             self._sink.on_event(time_s, "cleared", why)
             self._sink.on_sound(SILENCE)
 
-    def _sound_alarm(self, time_s: int) -> None:
-        if self._withheld:
-            self._blind_s += 1
-        if self._blind_s > _BLIND_ALARM_S:
-            self._end_alarm(time_s, "drowsy: the driver can no longer be judged")
-        elif self._snooze_s:
+    def _sound_alarm(self) -> None:
+        if self._snooze_s:
             self._snooze_s -= 1
-            self._alarm_s = -1  # silent until a window finds the driver drowsy again
-        elif self._alarm_s >= 0:
+        elif self._sounding:
             period_s, pattern = DROWSY_STAGES[
                 min(self._alarm_s // _STAGE_S, len(DROWSY_STAGES) - 1)
             ]
@@ -141,8 +138,9 @@ class AlertPolicy:
         if self._cause:
             self._sink.on_event(time_s, "cleared", self._cause)
         self._cause = self._watch.cause
+        if self._watch.blind():
+            self._end_alarm(time_s, _UNJUDGED)
         if self._cause:
-            self._end_alarm(time_s, "drowsy: the driver can no longer be judged")
             self._sink.on_event(time_s, "alert", self._cause)
             self._reminders = 0
             self._next_reminder_s = 1
@@ -156,9 +154,10 @@ class AlertPolicy:
 
     def _schedule_reminder(self) -> None:
         """Set the seconds to the next reminder, or 0 for none."""
-        if self._watch.cab_may_be_empty() or self._watch.at_fault():  # noqa: SIM102
-            if self._reminders < len(_REMINDER_GAPS_S):
-                self._next_reminder_s = _REMINDER_GAPS_S[self._reminders]
-                self._reminders += 1
-                return
-        self._next_reminder_s = 0 if self._watch.cab_may_be_empty() else _SLOW_REMINDER_S
+        watch = self._watch
+        pressing = watch.at_fault() or (watch.cab_may_be_empty() and watch.driver_seen)
+        if pressing and self._reminders < len(_REMINDER_GAPS_S):
+            self._next_reminder_s = _REMINDER_GAPS_S[self._reminders]
+            self._reminders += 1
+        else:
+            self._next_reminder_s = 0 if watch.cab_may_be_empty() else _SLOW_REMINDER_S

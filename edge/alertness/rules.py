@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 BELOW_USUAL_LIMIT = const(10)  # HF power alone, as from deep breathing, is not drowsiness
 _FALL_LIMIT = const(100)  # a pulse 10 % under its resting level needs no second sign
-_SLIDE_LIMIT = const(65)  # over three of its four steps: a pulse that loses 12 % an hour
+_SLIDE_LIMIT = const(85)  # over its 44 minutes: a pulse that loses 12 % an hour
 _PULSE_ONLY_WEIGHT = const(3)  # these three wander a third as much as the weighted sum does
 _NAMED_SHARE = const(5)  # an alert names each sign that brings a fifth of the limit
 
@@ -31,7 +31,7 @@ _NO_EVIDENCE = const(-1000)
 
 class Rule:
     threshold = 0
-    evidence = ""
+    evidence: str
     needs_baseline = False
 
     def margin(self, window: Window, signs: "Baseline") -> int:
@@ -47,6 +47,7 @@ class DrowsyByBaseline(Rule):
         self._hf_weight_milli = model["hf_rise"]
         self._arousal_weight_milli = model["arousal"]
         self._limit = model["normal"]
+        self.evidence = ""
         self.threshold = model[sensitivity] - self._limit
 
     def margin(self, window: Window, signs: "Baseline") -> int:
@@ -78,6 +79,7 @@ class StressByBaseline(Rule):
 
     def __init__(self, sensitivity: str) -> None:
         self.threshold = _STRESS_THRESHOLDS[sensitivity]
+        self.evidence = ""
 
     def margin(self, window: Window, signs: "Baseline") -> int:
         # Mental load flattens LF. A rise is no sign of calm, since arousal can bring one too.

@@ -14,7 +14,7 @@ _HALF_SCORE_POINTS = const(300)  # this margin scores 0.75, and a calm driver ab
 
 
 def points(value: int) -> int:
-    """1000 ln(value) to within one point. Anything under 1 counts as 1."""
+    """1000 ln(value) to within two points. Anything under 1 counts as 1."""
     value = max(1, value)
     octaves = 14
     while value >= 2 * _ONE_Q14:

@@ -26,6 +26,7 @@ TOO_POOR = "lost: the signal has been too poor to judge for minutes"
 
 _FAULT_AFTER_S = const(10)  # time enough for the main loop to restart the chip unheard
 _STEADY_S = const(10)  # a flicker shorter than this is neither a driver nor a recovery
+_FITTING_S = const(120)  # from power-up, to put the electrodes on
 _ROUGH_ROAD_S = const(60)  # noise can bury the beats this much longer than `alerts.lost_after_s`
 # A bad patch withholds windows for up to two minutes after its end, so this passes patches of
 # up to three minutes in silence.
@@ -42,7 +43,7 @@ class Watch:
         self._fault = ""
         self._fault_s = 0
         self._sound_s = 0  # seconds in a row without a fault
-        self._driver_seen = False
+        self.driver_seen = False
         self._absence = ""
         self._heart_s = 0  # seconds in a row with a heartbeat
         self._dead_s = 0  # since the last steady heartbeat: seconds with no signal at all,
@@ -57,7 +58,9 @@ class Watch:
 
     def end_second(self, condition: str, fault: bool) -> None:
         self._watch_hardware(condition, fault)
-        if condition != LOST:
+        if condition == LOST:
+            self._heart_s = 0
+        else:
             self._watch_signal(condition)
         self._watch_windows()
         self.cause = self._fault or self._absence or self._unjudged
@@ -80,22 +83,25 @@ class Watch:
             if self._heart_s < _STEADY_S:
                 self._heart_s += 1
             if self._heart_s == _STEADY_S:
-                self._driver_seen = True
+                self.driver_seen = True
                 self._dead_s = self._heartless_s = 0
                 self._absence = ""
             return
         self._heart_s = 0
-        if self._absence or not self._driver_seen:
+        if self._absence:
             return
         self._heartless_s += 1
         if condition != NO_HEART:
             self._dead_s += 1
-        longest_s = max(self._dead_s, self._heartless_s - _ROUGH_ROAD_S)
-        if longest_s >= self.lost_after_s:
+        if self.driver_seen:
+            lost = max(self._dead_s, self._heartless_s - _ROUGH_ROAD_S) >= self.lost_after_s
+        else:
+            lost = self._heartless_s >= _FITTING_S
+        if lost:
             self._absence = NO_DRIVER[condition]
 
     def _watch_windows(self) -> None:
-        if self._fault or self._absence or not self._driver_seen:
+        if self._fault or self._absence or not self.driver_seen:
             self._unjudged_s = 0  # the windows get time to refill once the signal is back
         elif not self._reason:
             self._unjudged_s = max(0, self._unjudged_s - _UNJUDGED_DRAIN)
@@ -109,6 +115,10 @@ class Watch:
     def at_fault(self) -> bool:
         """The cause is the box itself."""
         return bool(self._fault)
+
+    def blind(self) -> bool:
+        """Monitoring is lost, and not merely threatened by a fault that lets the beats through."""
+        return bool(self.cause) and not (self._fault and self._heart_s)
 
     def cab_may_be_empty(self) -> bool:
         """The cause is what a driver who got out would leave behind."""

@@ -25,7 +25,6 @@ _SWEEP_HEADER = (
     *("class", "spectrum", "cutoff_hz", "side", "k", "error"),
     *("mean_normal", "sd_normal", "p_normal", "mean_class", "sd_class", "p_class"),
 )
-_COLOURS = {"amplitude": "tab:blue", "phase": "tab:orange"}
 
 
 def _number(value: float, form: str = ".3f") -> str:
@@ -128,8 +127,7 @@ def _draw(fit: KFit, path: Path) -> None:
 
 def _draw_errors(axes: "Axes", name: str, fit: ClassFit) -> None:
     for spectrum, found in fit.sweeps.items():
-        style = {"color": _COLOURS[spectrum], "marker": "o", "markevery": [found.best]}
-        axes.plot(CUTOFFS_MHZ / 1000, found.error, label=spectrum, **style)
+        axes.plot(CUTOFFS_MHZ / 1000, found.error, "o-", markevery=[found.best], label=spectrum)
     axes.axhline(fit.share, color="grey", linestyle=":", label='always "normal"')
     axes.set(title=f"{name} against normal", xlabel="Cut-off (Hz)", ylabel="Total error")
     axes.set_ylim(bottom=0)

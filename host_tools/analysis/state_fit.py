@@ -37,7 +37,7 @@ from host_tools.recordings.model import Floats
 from host_tools.recordings.opening import open_recording
 
 # False alarms an hour on the people fitted. Other people bring more, hence 0.7 for an aim of 1.
-BUDGETS = {"low": 0.25, "normal": 0.7, "high": 1.5}
+BUDGETS = {"low": 0.35, "normal": 0.7, "high": 1.5}
 
 _THRESHOLDS = range(20, 501, 5)  # points
 _WIDEST_STEP = 100  # from normal; any further would switch off the rules with fixed limits
