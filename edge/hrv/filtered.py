@@ -5,14 +5,15 @@ from array import array
 from edge.compat import const
 from edge.hrv.plain import PlainCleaner
 from edge.hrv.series import FOLLOWS, INDEX_MASK, MAX_RR_TICKS, MIN_RR_TICKS, REPAIRED, Series
-from edge.hrv.wavelet import WaveletCleaner
+from edge.hrv.wavelet import DELAY, WaveletCleaner
+from edge.records import Beat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from edge.hrv.plain import OnInterval
 
-_MOST_HELD = const(128)  # the filter's longest delay, in intervals
-_RAW_MASK = const(255)
+_RAW_MASK = const(127)  # the ring of raw intervals outlasts the filter's delay
+_GRID_MASK = const(7)  # three levels of the transform repeat every 8 intervals
 
 
 class FilteredCleaner(PlainCleaner):
@@ -22,8 +23,13 @@ class FilteredCleaner(PlainCleaner):
         super().__init__(series, on_interval)
         self._filter = WaveletCleaner(selective, self._take_final)
         self._raw_ticks = array("H", range(_RAW_MASK + 1))
-        self._preview = array("i", range(_MOST_HELD))
+        self._preview = array("i", range(DELAY + 1))
         self._oldest = series.head  # where the oldest interval in the filter lies in the series
+        self._index = -2  # of the interval that the latest beat ends, counting those in gaps
+
+    def add_beat(self, beat: Beat) -> None:
+        self._index = (self._index + 1) & _GRID_MASK
+        PlainCleaner.add_beat(self, beat)
 
     def settle(self, until_ticks: int) -> None:
         for i in range(self._filter.preview(self._preview)):
@@ -35,7 +41,7 @@ class FilteredCleaner(PlainCleaner):
 
     def _pass_on(self, end_ticks: int, rr_ticks: int) -> None:
         self._raw_ticks[(self._series.head - 1) & _RAW_MASK] = rr_ticks
-        self._filter.push(rr_ticks)
+        self._filter.push(rr_ticks, self._index)
 
     def _take_final(self, rr_ticks: int) -> None:
         series, index = self._series, self._oldest

@@ -16,13 +16,12 @@ _RR_SPAN = const(15)
 _STEP_SPAN = const(47)
 _LEAST_KNOWN = const(3)  # intervals needed before their median can count beats
 _LEAST_STEP_TICKS = const(16)  # added to the median step: 4 ms, for the rounding of beat times
-_CALM_STEPS = const(12)  # a beat with no step beyond this many medians around it needs no search
 _MOST_FILLED = const(5)  # a hole of more intervals than this stays a gap
-_GROSS = const(77)
-_RESET = const(12)
-_LONE = const(24)
-_LONE_REL = const(40)
-_AL = const(31)
+
+# Limits in median steps.
+_CALM_STEPS = const(3)  # a beat with smaller steps on both sides is trusted without a search
+_REPAIR_APART_STEPS = const(4)  # a repair this far from both its neighbours is no sinus interval
+_LONE_APART_STEPS = const(6)  # nor is a measured one this far off, and by a sixth of its length
 
 
 class MedianCleaner:
@@ -89,7 +88,7 @@ class MedianCleaner:
             return
         self._usual_rr.add(span)
         step = abs(span - self._raw_rr)
-        if self._raw_rr and step < self._usual_rr.median * _GROSS >> 8:
+        if self._raw_rr and 10 * step < 3 * self._usual_rr.median:  # larger ones are faults
             self._usual_step.add(step)
         self._raw_rr = span
 
@@ -104,9 +103,11 @@ class MedianCleaner:
         offsets = search.offset_ticks
         usual = self._usual_rr.median
         step = self._usual_step.median + _LEAST_STEP_TICKS
+        if self._usual_step.count < _STEP_SPAN >> 2:
+            step = min(step, usual >> 4)  # one bad beat among so few can be the median
         before = self._last_rr or usual
         rr = offsets[1]
-        calm = _CALM_STEPS * step >> 2
+        calm = _CALM_STEPS * step
         if (
             self._held > 1
             and abs(rr - before) < calm
@@ -125,25 +126,31 @@ class MedianCleaner:
         """Share a hop's time among its intervals, sloping as the intervals around it do."""
         search = self._search
         span, count = search.offset_ticks[search.beat], search.intervals
-        mean = span // count
         after = search.after_ticks or before
         repaired = search.beat > 1 or count > 1 or search.skipped[1] > 0
-
-        apart = max(mean - max(before, after), min(before, after) - mean)
-        if repaired:
-            reset = apart > _RESET * step >> 2
-        else:
-            reset = apart > max(_LONE * step >> 2, mean * _LONE_REL >> 8)
-        reset = reset and search.after_ticks > 0 and self._last_rr > 0
-        slope = max(-(mean >> 1), min(after - before, mean >> 1))
+        if self._last_rr and search.after_ticks and self._is_not_sinus(repaired, step):
+            # The time has passed all the same, so the beats keep it. Their values are bridged.
+            for k in range(1, count + 1):
+                self._give(span * k // count, before + (after - before) * k // (count + 1), True)
+            return
+        half = span // count >> 1  # caps the slope, so that the beats stay in order
+        slope = max(-half, min(after - before, half))
         start = 0
         for k in range(1, count + 1):
-            end = span * k // count - slope * k * (count - k) * _AL // (64 * (count + 1))
-            if reset:
-                self._give(end, before + (after - before) * k // (count + 1), True)
-            else:
-                self._give(end, end - start, repaired)
+            end = span * k // count - slope * k * (count - k) // (2 * count + 2)
+            self._give(end, end - start, repaired)
             start = end
+
+    def _is_not_sinus(self, repaired: bool, step: int) -> bool:
+        """Whether a hop is a pause, or holds a premature beat that restarted the heart's clock."""
+        search, before = self._search, self._last_rr
+        mean = search.offset_ticks[search.beat] // search.intervals
+        short = min(before, search.after_ticks) - mean
+        apart = max(short, mean - max(before, search.after_ticks))
+        if not repaired:
+            return apart > _LONE_APART_STEPS * step and 6 * apart > mean
+        premature = search.skipped[1] > 0 or 6 * search.offset_ticks[1] < 5 * before
+        return apart > _REPAIR_APART_STEPS * step or (premature and short > step)
 
     def _give(self, offset: int, rr: int, repaired: bool) -> None:
         if not MIN_RR_TICKS <= rr <= MAX_RR_TICKS:

@@ -1,7 +1,8 @@
 """Recognises a sustained irregular rhythm, from the beats as detected.
 
-Two things mark one. Fibrillation and repeating ectopics make most steps in RR large, without the
-smooth swing of breathing. A burst of bigeminy makes nearly every step wild, and shows sooner.
+Three things mark one. Fibrillation and repeating ectopics make most steps in RR large, without the
+smooth swing of breathing. A burst of bigeminy makes nearly every step wild, and shows sooner. A
+run of tachycardia starts abruptly and is soon over.
 """
 
 from array import array
@@ -27,7 +28,12 @@ _WILD_IN_BURST = const(13)
 _LARGE_DIVISOR_TICKS = const(40000)
 _FASTEST_TICKS = const(1600)
 _SLOWEST_TICKS = const(5600)
-_BIAS = const(1)
+# At a pulse under 60, a breath can be as short as three beats.
+_SLOW_TICKS = const(4000)
+
+# A run starts within one beat at under 0.7 of the steady RR, and ends within this many beats.
+_SHORTEST_RUN = const(5)  # two extra beats in a row make four short intervals
+_LONGEST_RUN = const(64)
 
 
 class Rhythm:
@@ -50,6 +56,9 @@ class Rhythm:
         self._step_1 = self._step_2 = 0  # the last two steps, in sixteenths of a large one
         self._swing = 0  # positive while the steps follow each other as breathing makes them
         self._irregular = False
+        self._steady_rr = 0  # the latest interval that two small steps led to
+        self._run = 0  # short intervals in a row
+        self._run_ticks = 0  # when they began
 
     def add_beat(self, beat: Beat) -> None:
         start, before = self._last_ticks, self._last_rr
@@ -65,6 +74,7 @@ class Rhythm:
             if before:
                 self._record(self._classify(rr, before, ectopic), start)
                 self._judge(start, beat.ticks)
+                self._follow_run(rr, before, start)
 
     def _classify(self, rr: int, before: int, ectopic: bool) -> int:
         mean = (rr + before) >> 1
@@ -72,7 +82,8 @@ class Rhythm:
         step = max(-48, min(((rr - before) << 4) // large, 48))
         # With r1 and r2 the steps' autocorrelations, this follows r1 - r2 / 2 + 0.1. That is -0.4
         # for fibrillation, lower for bigeminy, and positive for breaths of 3.2 beats or more.
-        self._swing += step * (10 * self._step_1 - 5 * self._step_2 + _BIAS * step) - (self._swing >> 5)
+        lean = 3 * step if mean > _SLOW_TICKS else step
+        self._swing += step * (10 * self._step_1 - 5 * self._step_2 + lean) - (self._swing >> 5)
         self._step_2 = self._step_1
         self._step_1 = step
         if ectopic or abs(rr - before) > mean >> 2:
@@ -96,6 +107,22 @@ class Rhythm:
             self._mark_back(_SPAN, end_ticks)
         elif self._wild >= _WILD_IN_BURST and self._swing < 0:
             self._mark_back(_BURST_SPAN, end_ticks)
+
+    def _follow_run(self, rr: int, before: int, start_ticks: int) -> None:
+        # A sinus rhythm takes several beats to speed up that much.
+        short = 10 * rr < 7 * self._steady_rr and (self._run or 10 * rr < 7 * before)
+        if short and self._run < _LONGEST_RUN:
+            if not self._run:
+                self._run_ticks = start_ticks
+            self._run += 1
+            return
+        if self._run == _LONGEST_RUN:
+            self._steady_rr = rr  # it is the new pulse
+        elif self._run >= _SHORTEST_RUN:
+            self._history.mark_irregular(self._run_ticks, start_ticks)
+        elif not self._kinds[self._slot - 1] and not self._kinds[self._slot - 2]:
+            self._steady_rr = rr
+        self._run = 0
 
     def _mark_back(self, span: int, end_ticks: int) -> None:
         """Mark from the first large one of the latest steps on."""
