@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 STEP_MS = const(50)
 _BLOCK = const(64)  # bounds the work of one step, yet catches up five times faster than time passes
 _PAUSE_MS = const(600)  # keeps an announcement apart from the sound before it
+_NO_MEMORY = [{"name": "memory", "ok": False, "detail": "Too little is free. Restart the box."}]
 
 
 class SoundTap(Sink):
@@ -75,9 +76,7 @@ class Loop:
         if self._panel.update(self._buzzer.on, now_ms):
             self.monitor.acknowledge()
         if self._selftest:
-            self._selftest_result = self._selftest.poll(now_ms, self._panel)
-            if self._selftest_result:
-                self._selftest = None
+            self._poll_selftest(self._selftest, now_ms)
         return 1 if count == _BLOCK else wait_ms
 
     def configure(self, settings: "Settings") -> None:
@@ -93,12 +92,16 @@ class Loop:
 
     def start_selftest(self) -> None:
         """Begin a self-test, unless one is running. The monitor gets no signal meanwhile."""
-        from edge.selftest import BEEPS, SelfTest  # seldom used, and a Pico's heap is small
+        if self._selftest:
+            return
+        try:
+            from edge.selftest import BEEPS, SelfTest  # seldom used, and a Pico's heap is small
 
-        if not self._selftest:
+            self.announce(BEEPS)
             self._selftest = SelfTest(self._sampler, self._port.now_ms())
             self._selftest_result = None
-            self.announce(BEEPS)
+        except MemoryError:
+            self._selftest_result = _NO_MEMORY
 
     def selftest_result(self) -> "list[dict[str, Any]] | None":
         """The name, ok and detail of each check, or None until the self-test has ended."""
@@ -133,3 +136,11 @@ class Loop:
         self.monitor.fault = bool(fault) and fault != NO_BUTTON  # the driver is still monitored
         if fault:
             self._sink.on_event(self.monitor.time_s, "fault", fault + ": " + REMEDIES[fault])
+
+    def _poll_selftest(self, selftest: "SelfTest", now_ms: int) -> None:
+        try:
+            self._selftest_result = selftest.poll(now_ms, self._panel)
+        except MemoryError:
+            self._selftest_result = _NO_MEMORY
+        if self._selftest_result:
+            self._selftest = None

@@ -12,6 +12,19 @@ if TYPE_CHECKING:
 # Each source with its number of samples. The first spans a whole period of the 1 Hz square wave,
 # and the last two outlast one reading of the registers, which hold the lead-off bits.
 _STAGES = ((TEST_SIGNAL, 275), (SHORTED, 125), (ELECTRODES, 75))
+_EDGE_SAMPLES = 3  # the chip's filter spreads a step over this many
+
+
+def _square_swing(samples: "array[int]") -> int:
+    """The distance between a square wave's two levels, leaving its edges out."""
+    middle = sum(samples) // len(samples)
+    totals, counts = [0, 0], [0, 0]
+    for i in range(_EDGE_SAMPLES, len(samples) - _EDGE_SAMPLES):
+        side = int(samples[i - _EDGE_SAMPLES] > middle)
+        if side == int(samples[i + _EDGE_SAMPLES] > middle):
+            totals[side] += samples[i]
+            counts[side] += 1
+    return totals[1] // counts[1] - totals[0] // counts[0] if min(counts) else 0
 
 
 class ChipTest:
@@ -35,10 +48,7 @@ class ChipTest:
         """Take the stage's samples and the electrodes found loose. True after the last stage."""
         source = self.source()
         if source == TEST_SIGNAL:
-            # The quartiles are the wave's two levels, whatever its edges do.
-            ordered = sorted(samples)
-            swing = ordered[len(ordered) * 3 // 4] - ordered[len(ordered) // 4]
-            self.figures["signal_uv"] = swing * 500 // self._counts_per_mv
+            self.figures["signal_uv"] = _square_swing(samples) * 500 // self._counts_per_mv
         elif source == SHORTED:
             swing = max(samples) - min(samples)
             self.figures["noise_nv"] = swing * 1_000_000 // self._counts_per_mv

@@ -68,6 +68,11 @@ class Acquisition:
                 self._advance()
             except OSError as error:
                 self.bus_failed(error)
+            except MemoryError:
+                if not self._test:
+                    raise
+                self._end_test()
+                self._set_up_again()
         if not self.intake.listening and (self.intake.begun or self.fault):
             self.intake.pass_time(now_us)
         return self._ring.read(block)
@@ -216,13 +221,16 @@ class Acquisition:
         self.fault, self._detail = fault, detail
         self._health.period_ns = 0
         self._restarts = count_up(self._restarts, 1)
+        self._end_test()
+        self._after(_RETRY_US, _OPEN)
+
+    def _end_test(self) -> None:
         if self._test:
             self._test_result, self._test = self._test.figures, None
-        self._after(_RETRY_US, _OPEN)
 
     def _continue_test(self, test: "ChipTest") -> None:
         capture = self.intake.capture
         if capture is not None and self.intake.captured == len(capture):
             if test.measure(capture, self._chip.open_electrodes()):
-                self._test_result, self._test = test.figures, None
+                self._end_test()
             self._set_up_again()

@@ -2,7 +2,8 @@
 
 Both of its processes are the real ones; the chip, spidev and gpiod are stand-ins, and the USB link
 is a pseudo-terminal. The journal stores raw ECG. A host asks for status, signal and journal text
-without a pause, while a thread writes and syncs 32 MB files next to the journal.
+without a pause, while a thread writes and syncs 32 MB files next to the journal. As a control,
+a bare real-time process counts how often the machine itself wakes it a sample period late.
 
 Usage: python -m tests.benchmarks.realtime [SECONDS]
 """
@@ -26,6 +27,18 @@ from tests.support import live_box
 
 FILE_MB = 32
 REQUESTS = ({"do": "signal"}, {"do": "read", "trip": 1, "part": 1}, {"do": "status"})
+CONTROL = """
+import contextlib, os, sys, time
+with contextlib.suppress(OSError):
+    os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(40))
+delays_ms = []
+for _ in range(int(float(sys.argv[1]) * 250)):
+    due_s = time.monotonic() + 0.004
+    time.sleep(0.004)
+    delays_ms.append((time.monotonic() - due_s) * 1000)
+late = sum(delay >= 3.9 for delay in delays_ms)
+print(f"Control: {late} late wake-ups, the worst by {max(delays_ms):.1f} ms")
+"""
 
 
 class DiskLoad(threading.Thread):
@@ -64,11 +77,13 @@ def measure(host, folder, seconds):
         time.sleep(0.2)
     disk = DiskLoad(folder / "load")
     disk.start()
-    end_s = time.monotonic() + seconds
-    while time.monotonic() < end_s:
-        *_, status = map(host.ask, REQUESTS)
+    began_s = time.monotonic()
+    with subprocess.Popen([sys.executable, "-c", CONTROL, str(seconds)]) as control:
+        while control.poll() is None:
+            *_, status = map(host.ask, REQUESTS)
     disk.running = False
     disk.join()
+    seconds = time.monotonic() - began_s
     print(f"Disk load {disk.written_mb / seconds:.0f} MB/s; load average {os.getloadavg()[0]:.1f}")
     rate_kb = host.received_bytes / seconds / 1000
     print(f"USB load {host.requests / seconds:.0f} requests/s, {rate_kb:.0f} kB/s")
@@ -76,7 +91,7 @@ def measure(host, folder, seconds):
     return status["counters"]["lost"]
 
 
-def main(seconds=300):
+def main(seconds=120):
     host = Host()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -75,3 +75,22 @@ def test_a_fault_ends_the_test_and_is_named(cause):
 
 def test_a_buzzer_pin_that_is_taken_fails():
     assert failed(selftest(Bench(prepare=lambda rig: rig.board.claim(18)))) == ["buzzer"]
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        "edge.selftest.SelfTest.__init__",
+        "edge.selftest.SelfTest.poll",
+        "edge.acquisition.chip_test.ChipTest.buffer",
+        "edge.acquisition.chip_test.ChipTest.measure",
+    ],
+)
+def test_a_full_heap_fails_the_test_and_not_the_monitor(where, monkeypatch):
+    def no_room(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(where, no_room)
+    bench = Bench().run(2)
+    assert failed(selftest(bench))
+    assert SAMPLE_LOST not in bench.run(5).samples[-200:]

@@ -170,3 +170,16 @@ def test_the_box_needs_only_the_standard_library():
     code = "import edge.ports.linux.main, edge.ports.linux.process_sampler, edge.program"
     root = os.path.dirname(os.path.dirname(sys.modules["edge"].__file__))
     subprocess.run([sys.executable, "-S", "-c", code], cwd=root, check=True)
+
+
+def test_the_acquisition_process_does_not_outlive_a_killed_service(tmp_path):
+    pin = tmp_path / "pin"
+    command = [*live_box.COMMAND, "--state-dir", tmp_path / "state", "--link", tmp_path / "absent"]
+    environment = os.environ | {"LIVE_BOX_PIN": str(pin)}
+    with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE) as box:
+        try:
+            wait_until(pin.exists)
+        finally:
+            box.kill()
+        _, errors = box.communicate(timeout=90)  # both processes hold that pipe
+    assert b"Traceback" not in errors
