@@ -47,55 +47,64 @@ class WaveletCleaner:
         self._emit = emit
         self._levels = _levels(selective)
         self._series = array("h", range(SERIES_MASK + 1))
-        self._count = 0  # reaches 2^30 after ten years without a gap
+        self._start = 0  # the position of the run's first interval
+        self._stop = 0  # and after its last; reaches 2^30 after ten years without a gap
         self._next = FIRST_POSITION  # the first position that the levels have not seen for good
 
-    def push(self, rr_ticks: int) -> None:
-        """Take one interval of 400 to 12000 ticks."""
-        self._series[self._count & SERIES_MASK] = rr_ticks - _CENTRE_TICKS
-        self._count += 1
-        if self._count >= _MIRRORED:
-            self._advance(self._count)
-            self._next = self._count
-        if self._count > DELAY:
-            self._emit(self._cleaned(self._count - 1 - DELAY))
+    def push(self, rr_ticks: int, index: int = 0) -> None:
+        """Take one interval of 400 to 12000 ticks.
+
+        The result depends on where the transform's grid of 8 falls. To keep the grid where the
+        paper has it, the first interval of a run can give its `index` among all intervals.
+        """
+        if not self._stop:
+            self._start = self._stop = index & 7
+        self._series[self._stop & SERIES_MASK] = rr_ticks - _CENTRE_TICKS
+        self._stop += 1
+        if self._stop >= _MIRRORED + 2 * self._start:
+            self._advance(self._stop)
+            self._next = self._stop
+        if self._stop > self._start + DELAY:
+            self._emit(self._cleaned(self._stop - 1 - DELAY))
 
     def preview(self, out: "array[int]") -> int:
         """Write what `flush` would emit into `out`, and return how many. The stream goes on."""
         first = self._look_past_end()
-        for position in range(first, self._count):
+        for position in range(first, self._stop):
             out[position - first] = self._cleaned(position)
-        return self._count - first
+        return self._stop - first
 
     def flush(self) -> None:
         """The run has ended: emit all that is held, and start afresh."""
-        for position in range(self._look_past_end(), self._count):
+        for position in range(self._look_past_end(), self._stop):
             self._emit(self._cleaned(position))
-        self._count, self._next = 0, FIRST_POSITION
+        self._start = self._stop = 0
+        self._next = FIRST_POSITION
 
     def _look_past_end(self) -> int:
         """Run on into the mirrored end, and return the first position not yet emitted.
 
         This writes only ahead in the rings, where real intervals later overwrite it.
         """
-        if self._count:
-            self._mirror(self._count, self._count + DELAY)
-            self._advance(self._count + DELAY)
-        return max(self._count - DELAY, 0)
+        if self._stop:
+            self._mirror(self._stop, self._stop + DELAY)
+            self._advance(self._stop + DELAY)
+        return max(self._stop - DELAY, self._start)
 
     def _advance(self, stop: int) -> None:
         if self._next == FIRST_POSITION:
-            self._mirror(-_MIRRORED, 0)
+            self._mirror(-_MIRRORED, self._start)
         for position in range(self._next, stop):
             for level in self._levels:
                 level.advance(self._series, position)
 
-    def _mirror(self, start: int, stop: int) -> None:
-        series, count = self._series, self._count
-        for position in range(start, stop):
+    def _mirror(self, first: int, last: int) -> None:
+        series = self._series
+        for position in range(first, last):
             source = position
-            while not 0 <= source < count:
-                source = ~source if source < 0 else count + ~(source - count)
+            while not self._start <= source < self._stop:
+                edge = self._start if source < self._start else self._stop
+                source = edge - 1 - (source - edge)
             series[position & SERIES_MASK] = series[source & SERIES_MASK]
 
     def _cleaned(self, position: int) -> int:
