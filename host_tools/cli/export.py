@@ -1,0 +1,34 @@
+"""cabpulse export"""
+
+from host_tools.cli import terminal
+from host_tools.cli.options import DEFAULT_OUT, Channel, Config, Fs, Out, Set, Source, Unit
+
+
+def command(
+    source: Source,
+    out: Out = DEFAULT_OUT,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+    config: Config = None,
+    overrides: Set = None,
+) -> None:
+    """Write the detected beats as WFDB annotations and as RR text."""
+    from dataclasses import replace
+
+    from host_tools.export import export_beats, export_paths
+    from host_tools.output import refuse_overwrite
+    from host_tools.recordings.opening import open_recording
+    from host_tools.replay import replay
+    from host_tools.settings_file import load_settings
+
+    settings = load_settings(config, overrides)
+    recording = open_recording(source, channel, fs, unit)
+    inputs = (*recording.files, *([config] if config else []))
+    refuse_overwrite(export_paths(recording.name, out), inputs)
+    with terminal.progress(recording.name) as progress:
+        trip = replace(replay(recording, settings, progress), files=inputs)
+    annotations, intervals = export_beats(trip, out)
+    for note in trip.notes:
+        terminal.say(f"Note: {note}")
+    terminal.say(f"{len(trip.beats['time_s'])} beats are in {annotations} and {intervals}")
