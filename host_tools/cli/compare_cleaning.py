@@ -1,0 +1,40 @@
+"""cabpulse compare-cleaning"""
+
+from typing import Annotated
+
+import typer
+
+from host_tools.cli import terminal
+from host_tools.cli.options import DEFAULT_OUT, Channel, Fs, Out, Source, Unit
+
+
+def command(
+    source: Source,
+    out: Out = DEFAULT_OUT,
+    start: Annotated[
+        float,
+        typer.Option("--start", metavar="SECONDS", help="Where the 1024 drawn intervals begin."),
+    ] = 0,
+    channel: Channel = None,
+    fs: Fs = None,
+    unit: Unit = None,
+) -> None:
+    """Method 1: the four ways of cleaning an RR series, side by side."""
+    from host_tools.analysis.cleaning_comparison import compare_cleaning
+    from host_tools.recordings.opening import open_recording
+
+    recording = open_recording(source, channel, fs, unit)
+    with terminal.progress(recording.name) as progress:
+        comparison = compare_cleaning(recording, start, progress)
+    comparison.save(out)
+    for note in recording.notes:
+        terminal.say(f"Note: {note}")
+    summary = comparison.summary()
+    rows = zip(*(column.tolist() for column in summary.values()), strict=True)
+    terminal.table(list(summary), [[_cell(value) for value in row] for row in rows])
+    terminal.say("Figures are medians over the windows that have them.")
+    terminal.say(f"Results are in {out}; open {out / 'cleaning.png'}")
+
+
+def _cell(value: object) -> object:
+    return f"{value:.2f}".replace("nan", "-") if isinstance(value, float) else value
