@@ -149,8 +149,10 @@ class MedianCleaner:
         apart = max(short, mean - max(before, search.after_ticks))
         if not repaired:
             return apart > _LONE_APART_STEPS * step and 6 * apart > mean
-        premature = search.skipped[1] > 0 or 6 * search.offset_ticks[1] < 5 * before
-        return apart > _REPAIR_APART_STEPS * step or (premature and short > step)
+        early = search.skipped[1] > 0 or 6 * search.offset_ticks[1] < 5 * before
+        if early and search.intervals > 1 and short > step:
+            return True
+        return apart > _REPAIR_APART_STEPS * step
 
     def _give(self, offset: int, rr: int, repaired: bool) -> None:
         if not MIN_RR_TICKS <= rr <= MAX_RR_TICKS:

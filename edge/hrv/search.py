@@ -77,7 +77,8 @@ class Search:
 
     def _extend(self, beat: int, hop: int) -> int:
         """Find the cheapest chain that reaches `beat` by a hop of this length, and its cost."""
-        offsets, costs, expected, spreads = self.offset_ticks, self._cost, self._rr, self._spread
+        offsets = self.offset_ticks
+        costs, expected, spreads = self._cost, self._rr, self._spread
         start = beat - hop
         span = offsets[beat] - offsets[start]
         intervals = self._count(span)

@@ -26,7 +26,8 @@ class Tachogram:
 
     def resample(self, excerpt: Excerpt) -> None:
         """The excerpt holds at least one interval."""
-        ends, rrs, flags, count = excerpt.end_ticks, excerpt.rr_ticks, excerpt.flags, excerpt.count
+        ends, rrs, flags = excerpt.end_ticks, excerpt.rr_ticks, excerpt.flags
+        count = excerpt.count
         self.base_ticks = excerpt.shortest_ticks
         spread = max(excerpt.longest_ticks - self.base_ticks, 1)
         self.bits = 2
@@ -84,7 +85,8 @@ class Tachogram:
     def _follow_spline(self, excerpt: Excerpt, first: int, last: int, sample: int) -> int:
         """Evaluate the cubic between each two beats, and return the next sample's number."""
         ends, rrs, slopes = excerpt.end_ticks, excerpt.rr_ticks, self._slope_q15
-        out, covered, base, bits = self.samples, self.covered, self.base_ticks, self.bits
+        out, covered = self.samples, self.covered
+        base, bits = self.base_ticks, self.bits
         time = sample * _STEP_TICKS
         for i in range(first, last):
             start, stop = ends[i], ends[i + 1]
