@@ -4,7 +4,7 @@
 MODEL = {
     "hf_rise": 240,
     "arousal": -3150,
-    "low": 175,
+    "low": 170,
     "normal": 135,
     "high": 100,
 }
