@@ -27,7 +27,8 @@ _SPELLINGS = {
     "ns": r"(?:n|nano)" + _SECOND,
 }
 
-# Peak-to-peak sizes in mV. The first range is generous: it must take in noise and weak leads.
+# Peak-to-peak sizes in mV. The wider ranges take in noise and weak leads.
+_POSSIBLE_MV = (0.01, 100.0)
 _BELIEVABLE_MV = (0.02, 30.0)
 _USUAL_MV = (0.05, 10.0)
 _PROBES, _PROBE_S = 6, 4  # each probe is long enough to hold a beat
@@ -45,9 +46,13 @@ def in_millivolts(raw: EcgRecording, stated: str | None, flag: str | None) -> Ec
     if flag is not None and flag not in MILLIVOLTS:
         raise InputError(f"{raw.name} is an ECG, so --unit must be V, mV or uV, not {flag}.")
     unit = flag or stated
-    if unit in MILLIVOLTS:
-        return _scaled(raw, MILLIVOLTS[unit])
     swing, level = _measure(raw)
+    if unit in MILLIVOLTS:
+        size_mv = swing * MILLIVOLTS[unit]
+        if swing and not _POSSIBLE_MV[0] < size_mv < _POSSIBLE_MV[1]:
+            note = f"Read as {unit}, the ECG is {size_mv:.4g} mV tall, not about 1. Check --unit."
+            raw = replace(raw, notes=(*raw.notes, note))
+        return _scaled(raw, MILLIVOLTS[unit])
     scale, note = _guess_scale(swing)
     offset = level if abs(level) * scale > _MAX_OFFSET_MV else 0.0
     note += ", with its offset removed" if offset else ""

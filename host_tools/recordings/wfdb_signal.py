@@ -124,6 +124,6 @@ class WfdbSignal:
                 channels=[self._index],
                 ignore_skew=True,
             )
-        except (ValueError, RuntimeError) as error:
+        except (ValueError, LookupError, RuntimeError) as error:
             raise InputError(f"{self.file} is damaged ({error}). {_AGAIN}") from error
         return np.asarray(counts, np.int64)

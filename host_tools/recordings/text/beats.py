@@ -30,8 +30,12 @@ def read_beats(table: Table, columns: Columns, unit: str | None) -> BeatRecordin
         start_s = ends_s[0] - np.nan_to_num(rr_s[0])
         if is_clock or not -_DAY_S < start_s < _DAY_S or ends_s[0] < 0:
             ends_s = ends_s - start_s
+    if ends_s[0] - rr_s[0] < -_JUMP_S:
+        table.notes.append("The first interval begins before time 0 and was left out.")
     times_s, after_gap = _beats(ends_s, np.where(offline, np.nan, rr_s))
     path = table.path
+    if len(times_s) < 2:
+        raise InputError(f"{path} holds no whole RR interval. Export it again.")
     notes = tuple(dict.fromkeys(table.notes))
     return BeatRecording(path.stem, (path,), times_s, after_gap, float(times_s[-1]), notes)
 

@@ -60,8 +60,8 @@ def _is_decimal_comma(lines: list[str], rows: list[str]) -> bool:
     numbers = [row for row in rows if _ONE_NUMBER.fullmatch(row)]
     if not _most([row in numbers for row in rows]):
         return False
-    worded = [line for line in lines if re.search(r"[^\W\deE]{2}", line)]
-    if worded and _TWO_NAMES.fullmatch(worded[-1]) and all("," in row for row in numbers):
+    above = [line for line, below in pairwise(lines) if below and re.search(r"[^\W\deE]{2}", line)]
+    if above and _TWO_NAMES.fullmatch(above[-1]) and all("," in row for row in numbers):
         return False
     pairs = [row.replace("−", "-").split(",") for row in numbers]
     parts = [[float(part) for part in pair] for pair in pairs if _are_two_numbers(pair)]

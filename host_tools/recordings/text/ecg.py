@@ -15,6 +15,7 @@ from host_tools.recordings.text.table import Table
 from host_tools.recordings.text.timing import Timing
 from host_tools.recordings.units import SECONDS, in_millivolts
 
+_SHORTEST_S = 1
 _SAME_RATE = 0.01  # a time column within this share of --fs still places the gaps
 
 
@@ -62,6 +63,11 @@ def read_ecg(table: Table, columns: Columns, fs: float | None, unit: str | None)
     starts, offsets = timing.runs() if use_stamps else (np.zeros(1), np.array([0, spool.length]))
     check_duration(name, starts[-1] / fs)
     runs = Runs.place(starts, offsets, spool.read)
+    if runs.length < _SHORTEST_S * fs:
+        raise InputError(
+            f"{name} would be {runs.length / fs:.2g} s of ECG at {fs:g} Hz, too short to hold a "
+            "heartbeat. Check that it is a whole ECG file, or give the true rate with --fs."
+        )
     if len(starts) > 1:
         table.notes.append(f"Jumps in time ({len(starts) - 1}) became gaps.")
 

@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import zip_longest
 
 from host_tools.errors import InputError
 from host_tools.recordings.channels import printable
-from host_tools.recordings.text.cells import is_missing, tidy
+from host_tools.recordings.text.cells import is_missing, is_number, tidy
+from host_tools.recordings.text.clock import is_clock
 from host_tools.recordings.text.delimiters import SPACES, find_delimiter, is_value, split
-from host_tools.recordings.text.names import is_known, unit_in
+from host_tools.recordings.text.names import is_known, says_rr, unit_in
 from host_tools.recordings.units import unit_named
 
 COMMENT_MARKS = ("#", "%", "//", "```")
@@ -52,7 +54,7 @@ def find_layout(file: str, lines: list[str]) -> Layout:
             f"{file} {cause}, so it is not an ECG or RR recording. "
             "Give a table like time_s,ecg_mv, or one RR interval on each line."
         )
-    names, skip = _header(lines, rows, first, columns, delimiter)
+    names, skip = _header(lines, rows, first, len(columns), delimiter)
     sampled = [rows[number] for number in body if number >= skip][:_SAMPLE_ROWS]
     sample = [list(column) for column in zip_longest(*sampled, fillvalue="")]
     names = ["rr_ms"] if is_polar else names
@@ -85,28 +87,38 @@ def _section(file: str, lines: list[str]) -> tuple[int, bool]:
     return 0, False
 
 
-def _value_columns(rows: list[list[str]]) -> list[int]:
-    """Columns that hold a value in most of a spread of rows."""
-    spread = rows[:: max(len(rows) // 50, 1)]
-    filled = [[i for i, cell in enumerate(row) if is_value(cell)] for row in spread]
-    counts = Counter(index for row in filled for index in row)
-    return sorted(index for index, count in counts.items() if 2 * count > max(counts.values()))
+def _value_columns(rows: list[list[str]]) -> dict[int, Callable[[str], bool]]:
+    """Columns that hold a number, or a clock time, in most of a spread of rows, with that test."""
+    counts = Counter(
+        (index, test)
+        for row in rows[:: max(len(rows) // 50, 1)]
+        for index, cell in enumerate(row)
+        for test in (is_number, is_clock)
+        if test(cell)
+    )
+    return dict(column for column, count in counts.items() if 2 * count > max(counts.values()))
 
 
-def _first_values(rows: dict[int, list[str]], body: list[int], columns: list[int]) -> int | None:
+def _first_values(
+    rows: dict[int, list[str]], body: list[int], columns: dict[int, Callable[[str], bool]]
+) -> int | None:
+    """The first row of the table. Numbers here and there in a text do not make one."""
+
     def fits(number: int) -> bool:
-        cells = [cell for index, cell in enumerate(rows[number]) if index in columns]
-        return any(cells) and all(is_value(cell) or is_missing(cell) for cell in cells)
+        cells = [(cell, columns[i]) for i, cell in enumerate(rows[number]) if i in columns]
+        readable = all(test(cell) or is_missing(cell) for cell, test in cells)
+        return readable and any(cell for cell, _ in cells)
 
     for at, number in enumerate(body):
         if any(map(is_value, rows[number])) and all(map(fits, body[at : at + _RUN])):
-            is_alone = not any(any(map(is_value, rows[n])) for n in body[at + 1 :])
-            return None if is_alone else number
+            rest = body[at : at + 10 * _RUN]
+            if len(rest) > 1 and 2 * sum(map(fits, rest)) > len(rest):
+                return number
     return None
 
 
 def _header(
-    lines: list[str], rows: dict[int, list[str]], first: int, columns: list[int], delimiter: str
+    lines: list[str], rows: dict[int, list[str]], first: int, columns: int, delimiter: str
 ) -> tuple[list[str], int]:
     """The column names, and the line at which the rows under them start."""
     while (above := max((n for n in rows if n < first), default=None)) is not None and all(
@@ -116,9 +128,10 @@ def _header(
     nearby = [number for number in rows if number < first][-_HEADER_REACH:]
     worded = {n: _names(lines[n], delimiter, len(rows[first])) for n in nearby}
     worded = {n: names for n, names in worded.items() if not any(map(is_value, names))}
-    wide = [n for n, names in worded.items() if sum(map(bool, names)) >= min(len(columns), 2)]
+    wide = [n for n, names in worded.items() if sum(map(bool, names)) >= min(columns, 2)]
+    wide = [n for n in wide if not _is_title(worded[n])]
     known = [n for n in wide if any(map(is_known, worded[n])) and not _is_units(worded[n])]
-    plain = [n for n in wide if n == first - 1 and not _is_title(lines[n], worded[n])]
+    plain = [n for n in wide if n == first - 1 and not is_comment(lines[n])]
     if not (known or plain):
         return [], first
     header = (known or plain)[-1]
@@ -152,7 +165,9 @@ def _is_units(cells: list[str]) -> bool:
     return any(map(unit_named, filled)) and 2 * len(marked) >= len(filled)
 
 
-def _is_title(line: str, cells: list[str]) -> bool:
+def _is_title(cells: list[str]) -> bool:
     """Over a single column, a phrase with no unit is a title rather than a name."""
-    phrase = len(cells) == 1 and re.search(r"[ :=]|hrv|polar", cells[0].lower())
-    return is_comment(line) or bool(phrase and not re.search(r"[(\[]", line))
+    phrase, *others = cells
+    if any(others) or says_rr(phrase) or unit_in(phrase) or re.search(r"[(\[]", phrase):
+        return False
+    return bool(re.search(r"[ :=]|hrv|polar", phrase.lower()))

@@ -25,7 +25,7 @@ def rr_unit_of(values: Floats, strictly: bool = False) -> str | None:
 def _has_rhythm(values: Floats) -> bool:
     """Intervals resemble one of the last few, even in bigeminy, and do not only rise."""
     if len(values) < 20:
-        return len(values) > 1
+        return len(values) > 1 and bool(values.max() < 3 * values.min())
     change = min(np.median(np.abs(values[lag:] - values[:-lag])) for lag in (1, 2, 3))
     return bool(change < 0.4 * np.median(values) and not (np.diff(values) > 0).all())
 

@@ -20,7 +20,7 @@ from host_tools.recordings.text.ecg import read_ecg
 from host_tools.recordings.text.likeness import looks_like_ecg, rr_unit_of
 from host_tools.recordings.text.names import says_rr, says_time, unit_in
 from host_tools.recordings.text.table import Table
-from host_tools.recordings.units import SECONDS, unit_named
+from host_tools.recordings.units import MILLIVOLTS, SECONDS, unit_named
 
 
 def open_table(
@@ -96,8 +96,9 @@ def _choose(path: Path, names: list[str], channel: str | int | None) -> int:
         return leads[0]
     if intervals:
         return intervals[0]
-    if len(names) == 1 and channels.is_generic(names[0]):
-        return 0
+    generic = [index for index, name in enumerate(names) if channels.is_generic(name)]
+    if len(generic) == 1 and (len(names) == 1 or unit_in(names[generic[0]]) in MILLIVOLTS):
+        return generic[0]
     raise InputError(
         f"{path} has no column that is clearly an ECG or RR intervals; it has "
         f"{channels.listing(names)}. If one of them is, choose it with --channel."

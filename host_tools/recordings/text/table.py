@@ -81,7 +81,7 @@ class Table:
     def _without_footer(self, first_line: int, text: str, columns: Sequence[int]) -> str:
         lines = text.rstrip("\n\0\x1a").split("\n")
         last = split(lines[-1], self.layout.delimiter)
-        cut_off = len(last) <= max(columns) or last[max(columns)] in ("-", "+")
+        cut_off = len(last) <= max(columns) or last[max(columns) :] in ([""], ["-"], ["+"])
         if not text.endswith("\n") and cut_off and is_value(last[0].strip("-+") or "0"):
             raise InputError(
                 f"{self.path} is truncated in the middle of line {first_line + len(lines) - 1}. "

@@ -61,7 +61,9 @@ class Timing:
         runs = sum(map(len, self._first_rows))
         doubt = rate * self._error * math.sqrt(runs) / self._span
         rounded = (round(rate, digits) for digits in (0, 1))
-        return next((near for near in rounded if near and abs(near - rate) <= doubt), rate)
+        chosen = next((near for near in rounded if near and abs(near - rate) <= doubt), rate)
+        self._span *= rate / chosen  # so that the runs are placed by the same rate
+        return chosen
 
     def runs(self) -> tuple[Floats, Ints]:
         """Where each unbroken run starts, in samples of time and in rows; then the last row."""
@@ -88,12 +90,17 @@ class Timing:
         """Jitter makes as many short steps as long ones; lost rows make only long ones."""
         usual = float(np.median(steps))
         long, short = steps > 1.51 * usual, steps < 0.49 * usual
-        self.is_even = usual > 0 and long.mean() < 0.1 and short.sum() <= max(long.sum() / 10, 1)
+        jittered = short.sum() > max(long.sum() / 10, 1)
+        # 800 Hz in whole ms steps by 1 or 2, never by 3 as it would if rows were being lost.
+        rounded = long.mean() > 0.1 and np.mean(steps > 2.5 * usual) < 0.005
+        in_bursts = long.mean() > 0.005 and steps[long].sum() > steps.sum() / 2
+        self.is_even = usual > 0 and not (jittered or rounded or in_bursts)
         if self.is_even:
             self._jump = 1.51 * float(steps[~long & ~short].mean())
             self._slip = usual / 2
         else:
-            grain = float(np.percentile(steps[steps > 0], 90, method="lower"))
+            ticks = steps[long] if in_bursts else steps[steps > 0]
+            grain = float(np.percentile(ticks, 90, method="lower"))
             mean = float(steps[steps <= 2.5 * grain].mean())
             self._jump = max(2.5 * grain, _UNEVEN_JUMP_STEPS * mean)
             self._slip = 2 * grain

@@ -95,7 +95,7 @@ def test_a_jumbled_table_is_read_or_refused_plainly(tmp_path_factory, rows, deli
 
 
 def test_text_needs_no_heavy_library(tmp_path):
-    (tmp_path / "rr.txt").write_text("800\n810\n")
+    (tmp_path / "rr.txt").write_text("800\n810\n" * 200)
     script = (
         "import sys; from host_tools.recordings.opening import open_recording as o; "
         "o('rr.txt'); list(o('rr.txt', fs=360).chunks()); "

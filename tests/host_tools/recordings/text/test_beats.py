@@ -57,6 +57,8 @@ FORMS = {
     "thousands space": rows(lambda rr, end: f"{rr:,}".replace(",", "\xa0")),
     "units in cells": rows(lambda rr, end: f"{rr} ms"),
     "titles and blank rows": "Morning drive\n2024-01-31\n\n" + PLAIN.replace("\n", "\n\n", 9),
+    "a title that says ECG": "Holter ECG, night time\n\n" + rows(lambda rr, end: f"{rr},0"),
+    "a start time above": "2024-01-31 10:00:00\n" + PLAIN,
     "title directly above": "Elite HRV export\n" + PLAIN,
     "details above the header": "Age;45\nWeight;80\nRR-Intervall (ms);Puls\n"
     + rows(lambda rr, end: f"{rr};{60000 // rr}"),

@@ -106,6 +106,20 @@ def test_jitter_makes_no_gaps_but_a_dropout_does(read, mv):
     assert np.isnan(samples(recording)).sum() == pytest.approx(500, abs=1)
 
 
+def test_many_lost_rows_are_gaps_but_delivery_in_bursts_is_not(read, mv):
+    numbers = np.arange(len(mv))
+    kept = np.flatnonzero((np.random.default_rng(2).random(len(mv)) > 0.2) | (numbers % 1499 == 0))
+    lossy = read(plain(mv[kept], kept / 250))
+    np.testing.assert_array_equal(samples(lossy), np.where(np.isin(numbers, kept), mv, np.nan))
+    bursts = read(plain(mv, numbers // 20 * 0.08 + numbers % 20 * 1e-4))
+    assert bursts.fs == pytest.approx(250, rel=0.015)
+    np.testing.assert_array_equal(samples(bursts), mv)
+
+
+def test_a_unit_that_cannot_be_right_is_mentioned(read, mv):
+    assert "Check --unit" in read(plain(mv * 1000)).notes[0]
+
+
 def test_missing_cells_and_rows_become_gaps_across_blocks(read, mv, monkeypatch):
     monkeypatch.setattr(table, "_BLOCK_CHARS", 1000)
     cells = [str(value) for value in mv]
@@ -153,6 +167,8 @@ def test_refusals_name_the_cause(read, mv):
         (plain(mv)[:-4].rpartition(",")[0], "truncated"),
         (plain(mv) + plain(mv).partition("\n")[2], "backwards at data row 1501"),
         (plain(mv, np.arange(len(mv))), "1 Hz"),
+        (plain(mv[:100]), "too short"),
+        (plain(mv) + "6.000,", "truncated"),
         (plain([np.nan] * 50), "no ECG samples"),
         (plain(mv).replace("ecg_mv", "temperature"), "'temperature'"),
         (plain(mv) + "1e7,0.1\n", "limit is 14"),
