@@ -51,6 +51,7 @@ class Level:
         self._lag = self._reach  # coefficients that must follow before one can be judged
         self._values = array("h", range(_RING_MASK + 1))
         self._changes = array("i", range(_RING_MASK + 1))
+        self._last_changed = -1  # no change is due after this one, which saves most of the work
         self._sorted = array("h", range(width))
 
     def advance(self, series: "array[int]", position: int) -> None:
@@ -64,13 +65,16 @@ class Level:
         self._store(k, total >> 14)
         k -= self._lag
         if k >= 0:
-            self._changes[k & _RING_MASK] = self._cleaned(k) - self._values[k & _RING_MASK]
+            change = self._cleaned(k) - self._values[k & _RING_MASK]
+            self._changes[k & _RING_MASK] = change
+            if change:
+                self._last_changed = k
 
     def correction_q4(self, position: int) -> int:
         """What this level's changes add to one interval: the inverse transform of them."""
         taps, changes, step = self._taps, self._changes, 1 << self._shift
         k, tap, total = position >> self._shift, ~position & (step - 1), 1 << 9
-        while tap < len(taps):
+        while k <= self._last_changed and tap < len(taps):
             total += taps[tap] * changes[k & _RING_MASK]
             tap += step
             k += 1
