@@ -168,7 +168,7 @@ stage_program() {
         tar -C "$program/staged" --no-same-owner -xf -
     chmod -R u=rwX,go=rX "$program/staged"
     "$python" -m compileall -q "$program/staged" &&
-        PYTHONPATH=$program/staged "$python" -P -c 'import edge.ports.linux.main' && return
+        PYTHONPATH=$program/staged "$python" -P -c 'import edge.program, edge.ports.linux.main' && return
     rm -rf "$program/staged"
     fail "The program does not load, so it was not installed. Get a fresh copy of cabpulse."
 }

@@ -26,6 +26,7 @@ _RETRY_S = 0.2
 _KNOCKS_PER_HELLO = 3  # a crashing firmware listens to Ctrl-C only now and then
 _SPARE_BYTES = 16 * 1024  # littlefs needs free blocks to rewrite others
 _MAIN = "/main.py"
+_UNLOAD = "[sys.modules.pop(name) for name in list(sys.modules) if name.startswith('edge')]"
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,8 @@ def deploy(port: str | None = None, progress: Progress = lambda share: None) -> 
         ) from error
     except LINK_ERRORS as error:
         raise CabpulseError(
-            f"Copying to {chosen} stopped ({_last_line(str(error))}). The board keeps its firmware, "
-            "settings and journal; check the cable and run deploy again."
+            f"The update of {chosen} stopped ({_last_line(str(error))}), and nothing on the board "
+            "is lost. Check the cable and run deploy again."
         ) from error
     finally:
         repl.restart()
@@ -171,16 +172,17 @@ def _check_room(repl: Repl, image: Image) -> None:
 def _copy(repl: Repl, image: Image, folder: str, progress: Progress) -> None:
     for path in [folder, *(f"{folder}/{package}" for package in image.packages)]:
         repl.run(f"os.mkdir({path!r})")
-    for done, (name, content) in enumerate(image.modules.items(), 1):
+    for done, (name, content) in enumerate(image.files.items(), 1):
         repl.write(f"{folder}/{name}", content)
-        progress(done / len(image.modules))
+        progress(done / len(image.files))
 
 
 def _try_loading(repl: Repl, folder: str) -> None:
     try:
-        repl.run(f"sys.path.insert(0, {folder!r})\nimport edge.ports.rp2.firmware")
+        repl.run(f"sys.path.insert(0, {folder!r})\nfrom edge.ports.rp2.loader import load")
+        repl.run(f"load({folder!r})")
     except TransportExecError as error:
-        repl.run("sys.modules.clear()")
+        repl.run(_UNLOAD)  # the heap may be full
         repl.remove(folder)
         raise CabpulseError(
             f"The new firmware does not load ({_last_line(error.error_output)}), so the board "

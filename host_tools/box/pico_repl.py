@@ -32,6 +32,9 @@ def remove(path):
     feed()
     (os.rmdir if os.stat(path)[0] & 0x4000 else os.remove)(path)
 """
+# Raw REPL bytes, since mpremote would wait for a prompt that a broken-off command never gives.
+# The pause lets the acknowledgement out before USB drops.
+_RESTART = b"\x03\x03import machine, time; time.sleep_ms(100); machine.reset()\x04"
 _FACTS = """(
     sys.platform, tuple(sys.implementation.version)[:3],
     getattr(sys.implementation, "_mpy", 0) & 0xFF, gc.mem_free() + gc.mem_alloc()
@@ -99,9 +102,11 @@ class Repl:
 
     def restart(self) -> None:
         """Let go of the board. If it does not get the order, its watchdog sees to it."""
-        with suppress(*LINK_ERRORS), redirect_stdout(io.StringIO()):
-            # The pause lets the acknowledgement out before USB drops.
-            self._transport.exec_raw_no_follow("import time; time.sleep_ms(100); machine.reset()")
+        with suppress(*LINK_ERRORS):
+            link = self._transport.serial
+            link.timeout = _KNOCK_S
+            link.write(_RESTART)
+            link.read_until(b"OK")
         self._close()
 
     def _evaluate(self, expression: str) -> Any:

@@ -27,9 +27,7 @@ class Bus:
         self._drdy: Pin | None = None
 
     def open(self) -> None:
-        """Set the pins up, unless that has been done."""
-        if self._drdy is not None:
-            return
+        """Set the pins up. Doing it at each start also brings back a handler that was dropped."""
         settings = self._settings
         self._cs = Pin(settings["pico.cs_pin"], Pin.OUT, value=1)
         self._reset = Pin(settings["pico.reset_pin"], Pin.OUT, value=1)

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 # The journal leaves this much flash free: an update needs room for a second firmware.
 UPDATE_KB = const(480)
 _SETTINGS_KB = const(32)  # and so do the settings, and littlefs itself to rewrite a block
+# Collecting early keeps what lives on in the heap's low holes, and the free space in one piece.
+# Monitoring alone allocates this much in about half a minute, and the interrupt runs meanwhile.
+_COLLECT_AFTER_BYTES = const(2048)
 _CRASH_BEEP_MS = const(1500)  # longer than any beep of an alert
 
 
@@ -67,8 +70,8 @@ def run(watchdog: "WDT") -> None:
 
 def _monitor(port: PicoPort, watchdog: "WDT") -> None:
     watchdog.feed()
-    gc.collect()  # so that the large buffers go where the imports' litter was
     program = Program(port)
+    gc.threshold(_COLLECT_AFTER_BYTES)  # type: ignore[attr-defined]
     try:
         while not program.stop_reason:
             wait_ms = program.step()

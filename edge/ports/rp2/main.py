@@ -21,6 +21,9 @@ watchdog = machine.WDT(timeout=WATCHDOG_MS)
 sys.path.insert(0, FOLDER)
 
 try:
+    from edge.ports.rp2.loader import load
+
+    load(FOLDER)
     from edge.ports.rp2.firmware import run
 
     run(watchdog)

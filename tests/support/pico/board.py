@@ -7,18 +7,23 @@ import queue
 import select
 import socket
 import subprocess
+import tempfile
 import threading
 import tty
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
+from host_tools.box.deploy import deploy
+from host_tools.box.pico_image import build_image
 from tests.support.micropython import ROOT, UNIX
 
 FLASH_KB = 1408
-# Pointers and heap blocks are twice a Pico's size here; code and arrays are not.
-HEAP_KB = 320
+# With pointers twice the size the firmware takes half as much again, so this is a Pico's 210 kB.
+HEAP_KB = 315
 _HARNESS_KB = 400
 _PATIENCE_S = 200
 
@@ -42,7 +47,7 @@ class Board:
             "wrap_after_s": 0,
             "platform": "rp2",
             "implementation": {},
-            "writes_until_power_cut": -1,
+            "erase_ms": 45,
             **setup,
         }
         self.sounds, self.halts = [], []
@@ -172,7 +177,17 @@ class Board:
                 self._answers.put(None)
             else:
                 self.halts.append(value)
-                if value == "power cut":
-                    self.setup["writes_until_power_cut"] = -1
                 self.power_cycle()
         return bool(lines)
+
+
+image = cache(build_image)
+
+
+@cache
+def deployed_flash():
+    """What the flash holds after `deploy`, before the firmware has written anything."""
+    with tempfile.TemporaryDirectory() as folder, Board(folder) as board:
+        with mock.patch("host_tools.box.deploy.build_image", image):
+            deploy(board.port)
+        return board.flash.read_bytes()

@@ -13,7 +13,6 @@ def _stand_in(setup):
     from world import World
 
     world = World(setup)
-    world.writes_until_power_cut = setup["writes_until_power_cut"]
     machine = __import__("pico_machine")
     machine.world = world
     flash = runtime.Flash(world, setup["flash"])

@@ -10,7 +10,7 @@ SCK, MOSI, MISO, CS, DRDY, RESET, START, BUZZER, BUTTON = 18, 19, 16, 17, 20, 21
 class _Wires:
     """The levels that outputs drive, and the SPI transfer under way."""
 
-    levels = [None] * 30  # noqa: RUF012
+    levels = [None] * 30
     pwm_pins = set()  # noqa: RUF012
     last_bit_ns = None
     sound = 0

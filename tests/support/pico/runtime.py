@@ -5,7 +5,6 @@ import select
 import sys
 
 import micropython
-
 from world import MS
 
 _TICKS_MASK = (1 << 30) - 1
@@ -56,6 +55,8 @@ class Usb:
         return len(buffer)
 
     def write(self, data):
+        if data[0] == ord("$"):
+            self._world.replied_ns = self._world.now_ns
         if self._world.host_reads:
             return sys.stdout.buffer.write(data)
         room = _USB_OUTPUT_BYTES - len(self._unread)
@@ -114,7 +115,8 @@ def modules(world, setup):
     gc.collect()
     world.ballast = bytearray(gc.mem_free() - setup["heap_kb"] * 1024)
     ours = gc.mem_alloc()
-    found["gc"] = Module(gc, mem_alloc=lambda: gc.mem_alloc() - ours)
+    # The stand-ins make far more garbage than the firmware, so its threshold would only cost time.
+    found["gc"] = Module(gc, mem_alloc=lambda: gc.mem_alloc() - ours, threshold=lambda amount: None)
     return found
 
 

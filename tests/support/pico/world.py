@@ -43,7 +43,8 @@ class World:
         self.button_down = False
         self.host_reads = True
         self.usb_blocked_ms = 0
-        self.erase_ms = 45
+        self.replied_ns = 0  # when the latest reply on USB began
+        self.erase_ms = setup["erase_ms"]
         self.erases = 0
         self.writes_until_power_cut = -1
         self.trap = None  # name of a stand-in's method, and what its next call raises

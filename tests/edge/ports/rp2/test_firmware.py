@@ -1,0 +1,232 @@
+"""The deployed firmware under real MicroPython, from SPI bytes to the buzzer's pin."""
+
+import json
+import random
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+import serial
+
+from edge import lines
+from edge.alertness import patterns
+from edge.settings.table import defaults
+from host_tools.box import config, journal
+from host_tools.box.client import connect
+from host_tools.box.samples import Stream, counts_per_mv
+from host_tools.box.trips import read_trip
+from host_tools.recorder import Recorder
+from host_tools.sim.chip import FAULTS
+from host_tools.sim.rig import run_ecg
+from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
+from host_tools.trip import WINDOW_COLUMNS, make_table
+from tests.support.command import cabpulse
+from tests.support.pico.board import Board, deployed_flash
+
+
+def driver(duration_s, drowsiness=0):
+    beats = synthetic_beats(duration_s, lambda _: drowsiness)
+    return synthetic_ecg(beats, duration_s).astype(np.float32)
+
+
+@contextmanager
+def started(folder, ecg_mv, settings=None, **setup):
+    """A board at power-up with these settings stored, and a link to it."""
+    with Board(folder, deployed_flash(), ecg_mv, **setup) as board, connect(board.port) as box:
+        if settings:
+            push(box, settings)
+            board.power_cycle()
+            board.sounds.clear()
+        yield board, box
+
+
+def push(box, settings):
+    return config.push(box, config.difference(config.pull(box).values, settings))
+
+
+def fault(box):
+    return (box.request("status")["fault"] or {}).get("name")
+
+
+def counters(box):
+    return box.request("status")["counters"]
+
+
+def durations(sounds):
+    """The on, off, on... times, to the patterns' 50 ms."""
+    return tuple(round(gap / 50) * 50 for gap in np.diff([time_ms for time_ms, _ in sounds]))
+
+
+def download(box, folder):
+    path = folder / "trip.cpj"
+    path.write_bytes(journal.fetch(box, journal.list_trips(box)[-1]))
+    return read_trip(path)
+
+
+def test_a_slow_pulse_sounds_the_alarm_just_as_in_replay_across_both_clock_wraps(tmp_path):
+    settings = {"state.method": "fixed", "state.drowsy_below_bpm": 68, "alerts.button": True}
+    ecg = driver(250, drowsiness=1)
+    replay = Recorder()
+    run_ecg([ecg.astype(float)], defaults() | settings, replay, lambda *_: None)
+    alert = next(event for event in replay.events if event.event == "alert")
+
+    with started(tmp_path, ecg, settings, wrap_after_s=60) as (board, box):
+        board.run(alert.time_s + 4)
+        chirp, alarm = board.sounds[:2], board.sounds[2:]
+        assert durations(chirp) == patterns.START_CHIRP
+        assert durations(alarm) == patterns.DROWSY_STAGES[0][1]
+        assert alarm[0][0] - chirp[0][0] == pytest.approx(1000 * alert.time_s, abs=100)
+        assert counters(box)["lost"] == 0
+
+        board.set("button_down", True)
+        board.run(0.3)
+        board.set("button_down", False)
+        board.run(15)
+        assert board.sounds[2:] == alarm
+        trip = download(box, tmp_path)
+    shared = int(alert.time_s) // 10 - 1
+    for name, column in make_table(WINDOW_COLUMNS, replay.windows[:shared]).items():
+        np.testing.assert_array_equal(trip.windows[name][:shared], column)
+    assert trip.windows["lf_hf"][shared - 1] > 0
+    assert alert in trip.events
+    assert board.halts == []
+
+
+def test_real_ecg_comes_out_of_usb_unchanged_with_every_optional_module_loaded(tmp_path, ecg208):
+    ecg = ecg208.astype(np.float32)
+    with started(tmp_path, ecg) as (board, box):
+        push(box, {"cleaning.method": "wavelet"})
+        box.request("selftest")
+        board.run(8)
+        checks = box.request("selftest_result")["checks"]
+        assert [check["ok"] for check in checks] == [True] * 5 + [None], checks
+
+        stream, received = Stream(box), []
+        board.run(3)
+        while len(received) < 750:
+            received.extend(stream.read().counts)
+        status = cabpulse("status", "--json", "--port", board.port)
+    sent = np.rint(ecg.astype(float) * counts_per_mv(6)).astype(np.int32)
+    assert np.array(received, np.int32).tobytes() in sent.tobytes()
+    assert json.loads(status.stdout)["chip"] == "ADS1292R"
+
+
+def test_each_chip_fault_is_named_within_two_seconds_and_mends_itself(tmp_path):
+    with started(tmp_path, driver(120), wrap_after_s=20) as (board, box):
+        board.run(4)
+        for name in FAULTS:
+            board.ask(f"chip.inject({name!r})")
+            if name == "ignored_writes":  # which only shows once the chip has to be set up again
+                board.ask("chip.brown_out()")
+            board.run(2)
+            assert fault(box) == name
+            board.ask(f"chip.clear({name!r})")
+            board.run(4)
+            assert fault(box) is None, name
+        board.ask("chip.brown_out()")
+        board.run(1)
+        assert fault(box) == "chip_reset"
+        board.run(4)
+        assert fault(box) is None
+        assert box.request("status")["time_s"] == pytest.approx(board.now_ms / 1000 - 1, abs=2)
+    assert board.halts == []
+
+
+def test_a_missing_chip_is_audible_on_a_passive_buzzer(tmp_path):
+    with started(tmp_path, (), {"buzzer.type": "passive", "buzzer.tone_hz": 3100}) as (board, _):
+        board.ask("chip.inject('no_chip')")
+        board.run(16)
+    assert durations(board.sounds[2:]) == patterns.FAULT_REMINDER
+    assert [sound for _, sound in board.sounds] == [3100, 0] * 3
+
+
+@pytest.mark.parametrize("oscillator_error", [-0.015, 0.015])
+def test_time_is_kept_through_stalls_of_any_length(tmp_path, oscillator_error):
+    with started(tmp_path, driver(120), {"journal.enabled": False}, wrap_after_s=20) as (
+        board,
+        box,
+    ):
+        board.ask(f"setattr(chip, 'oscillator_error', {oscillator_error})")
+        board.run(5)
+        stalls_us = [400, 3000, 3990, 400_000, *random.Random(0).sample(range(400, 150_000), 40)]
+        for stall_us in stalls_us:
+            board.ask(f"world.stall({stall_us * 1000})")
+            board.run(1)
+        counted = counters(box)
+        elapsed_ns = board.ask("world.replied_ns - chip.origin_ns")
+        assert fault(box) is None
+    assert counted["samples"] == elapsed_ns // round(4e6 / (1 + oscillator_error)) + 1
+    assert counted["lost"] == pytest.approx(sum(stalls_us) / 4000, abs=len(stalls_us))
+
+
+def test_flash_writes_are_rare_and_what_they_cost_is_counted(tmp_path):
+    with started(tmp_path, driver(60)) as (board, box):
+        board.run(40)
+        assert board.ask("world.erases") == 0
+        board.set("erase_ms", 400)
+        box.request("trips", flush=True)
+        board.run(3)
+        stalled_ms = 400 * board.ask("world.erases")
+        assert 0 < stalled_ms / 4 <= counters(box)["lost"] <= stalled_ms / 4 + 15
+        assert fault(box) is None
+    assert durations(board.sounds) == patterns.START_CHIRP
+
+
+def test_garbage_and_a_host_that_stops_reading_cost_no_sample(tmp_path):
+    with started(tmp_path, driver(120)) as (board, box), serial.Serial(board.port) as host:
+        board.run(3)
+        board.set("host_reads", False)
+        host.write(b"\r\x03\x03\x01\x04AT+GCAP\r" + random.Random(0).randbytes(1500) + b"\n")
+        host.write(lines.encode({"v": 1, "do": "status"}) * 5 + b'${"v":1,"do":"upd')
+        board.run(10)
+        board.set("host_reads", True)
+        assert counters(box)["lost"] == 0
+        assert board.ask("world.usb_blocked_ms") == 0
+    assert board.halts == []
+
+
+def test_the_interrupt_outlives_an_exception_and_comes_back_if_it_is_dropped(tmp_path):
+    with started(tmp_path, driver(30)) as (board, box):
+        board.run(3)
+        board.set("trap", "('write_readinto', MemoryError())")
+        board.run(3)
+        assert (counters(box)["lost"], counters(box)["chip_restarts"]) == (1, 0)
+        board.set("handler", None)
+        board.run(5)
+        assert (fault(box), counters(box)["chip_restarts"]) == (None, 1)
+
+
+@pytest.mark.parametrize(("buzzer", "on"), [("active", 1), ("passive", 2700)])
+def test_a_crash_in_a_beep_gives_one_long_beep_then_silence_and_a_restart(tmp_path, buzzer, on):
+    with started(tmp_path, driver(30), {"buzzer.type": buzzer}) as (board, box):
+        for _ in range(60):
+            if not board.sounds:  # stop within the chirp
+                board.run(0.05)
+        board.set("trap", "('ticks_ms', ZeroDivisionError())")
+        board.run(10)
+        assert board.halts == ["reset"]
+        assert b"ZeroDivisionError" in board.output
+        assert [sound for _, sound in board.sounds] == [on, 0, on, 0]
+        assert durations(board.sounds[2:]) == (1500,)
+        board.run(3)
+        assert durations(board.sounds[4:]) == patterns.START_CHIRP
+        assert fault(box) is None
+
+
+def test_the_watchdog_ends_a_hang(tmp_path):
+    with started(tmp_path, driver(30)) as (board, box):
+        board.run(3)
+        board.set("trap", "('ticks_ms', None)")
+        board.run(9)
+        assert board.halts == ["watchdog"]
+        assert box.request("hello")["run"] != box.hello["run"]
+
+
+def test_wrong_pins_are_a_fault_that_a_push_can_mend(tmp_path):
+    with started(tmp_path, driver(30), {"pico.sck_pin": 2}) as (board, box):
+        board.run(3)
+        assert fault(box) == "no_chip"
+        assert push(box, {"pico.sck_pin": 18}).restart == ["pico.sck_pin"]
+        board.power_cycle()
+        board.run(3)
+        assert fault(box) is None
