@@ -4,7 +4,7 @@ from array import array
 
 from edge.compat import const
 from edge.hrv.plain import PlainCleaner
-from edge.hrv.series import FOLLOWS, INDEX_MASK, MAX_RR_TICKS, MIN_RR_TICKS, REPAIRED, Series
+from edge.hrv.series import MAX_RR_TICKS, MIN_RR_TICKS, PROVISIONAL, REPAIRED, Series
 from edge.hrv.wavelet import DELAY, WaveletCleaner
 from edge.records import Beat
 
@@ -12,19 +12,22 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from edge.hrv.plain import OnInterval
 
-_RAW_MASK = const(127)  # the ring of raw intervals outlasts the filter's delay
 _GRID_MASK = const(7)  # three levels of the transform repeat every 8 intervals
+_RING = DELAY + 1
 
 
 class FilteredCleaner(PlainCleaner):
-    """Intervals enter the series as measured, and are overwritten as the filter catches up."""
+    """The filter's delay outlasts a window's, so each window ends on provisional values."""
 
     def __init__(self, series: Series, on_interval: "OnInterval", selective: bool) -> None:
         super().__init__(series, on_interval)
         self._filter = WaveletCleaner(selective, self._take_final)
-        self._raw_ticks = array("H", range(_RAW_MASK + 1))
-        self._preview = array("i", range(DELAY + 1))
-        self._oldest = series.head  # where the oldest interval in the filter lies in the series
+        # The intervals that the filter holds, as measured.
+        self._end_ticks = array("i", range(_RING))
+        self._raw_ticks = array("H", range(_RING))
+        self._oldest = 0
+        self._held = 0
+        self._preview = array("i", range(_RING))
         self._index = -2  # of the interval that the latest beat ends, counting those in gaps
 
     def add_beat(self, beat: Beat) -> None:
@@ -33,26 +36,29 @@ class FilteredCleaner(PlainCleaner):
 
     def settle(self, until_ticks: int) -> None:
         for i in range(self._filter.preview(self._preview)):
-            self._overwrite((self._oldest + i) & INDEX_MASK, self._preview[i])
+            self._store((self._oldest + i) % _RING, self._preview[i], PROVISIONAL)
 
     def flush(self) -> None:
         self._filter.flush()
         PlainCleaner.flush(self)
 
-    def _pass_on(self, end_ticks: int, rr_ticks: int) -> None:
-        self._raw_ticks[(self._series.head - 1) & _RAW_MASK] = rr_ticks
+    def _add_interval(self, end_ticks: int, rr_ticks: int) -> None:
+        slot = (self._oldest + self._held) % _RING
+        self._end_ticks[slot] = end_ticks
+        self._raw_ticks[slot] = rr_ticks
+        self._held += 1
         self._filter.push(rr_ticks, self._index)
 
     def _take_final(self, rr_ticks: int) -> None:
-        series, index = self._series, self._oldest
-        self._oldest = (index + 1) & INDEX_MASK
-        repaired = self._overwrite(index, rr_ticks)
-        self._on_interval(series.end_ticks[index], series.rr_ticks[index], repaired)
+        self._store(self._oldest, rr_ticks, 0)
+        self._oldest = (self._oldest + 1) % _RING
+        self._held -= 1
 
-    def _overwrite(self, index: int, rr_ticks: int) -> bool:
+    def _store(self, slot: int, rr_ticks: int, flags: int) -> None:
         """The filter touches most values a little. A change of over an eighth is a repair."""
-        series, raw = self._series, self._raw_ticks[index & _RAW_MASK]
-        series.rr_ticks[index] = max(MIN_RR_TICKS, min(rr_ticks, MAX_RR_TICKS))
+        rr_ticks = max(MIN_RR_TICKS, min(rr_ticks, MAX_RR_TICKS))
+        end, raw = self._end_ticks[slot], self._raw_ticks[slot]
         repaired = abs(rr_ticks - raw) > raw >> 3
-        series.flags[index] = series.flags[index] & FOLLOWS | (REPAIRED if repaired else 0)
-        return repaired
+        self._series.append(end, raw, rr_ticks, flags | REPAIRED if repaired else flags)
+        if not flags & PROVISIONAL:
+            self._on_interval(end, rr_ticks, repaired)

@@ -4,13 +4,13 @@ from array import array
 
 from edge.compat import const
 
-POINTS = const(256)
 # No value in an FFT exceeds the sum of its input's magnitudes. Below this bound, a value times a
 # Q10 twiddle factor fits 31 bits, and no stage needs to scale.
 MAX_INPUT_SUM = const(1_000_000)
 
+HALF_PI_Q12 = const(6434)
+
 _HALF = const(128)
-_PI_Q12 = const(12868)
 
 # A quarter of a sine wave in Q10. It is written out so that no platform's floats affect it.
 # fmt: off
@@ -111,5 +111,5 @@ class Fourier:
             magnitude[k] = long + ((long * excess + 512) >> 10)
             angle = (4079 - ((1196 - (339 * t2 >> 12)) * t2 >> 12)) * t >> 10
             if up > across:
-                angle = (_PI_Q12 >> 1) - angle
-            phase_q12[k] = _PI_Q12 - angle if re < 0 else angle
+                angle = HALF_PI_Q12 - angle
+            phase_q12[k] = 2 * HALF_PI_Q12 - angle if re < 0 else angle

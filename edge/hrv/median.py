@@ -3,7 +3,7 @@
 from edge.compat import const
 from edge.hrv.running_median import RunningMedian
 from edge.hrv.search import AHEAD, Search
-from edge.hrv.series import FOLLOWS, MAX_RR_TICKS, MIN_RR_TICKS, REPAIRED, Series
+from edge.hrv.series import MAX_RR_TICKS, MIN_RR_TICKS, REPAIRED, Series
 from edge.records import NORMAL, Beat
 from edge.timebase import TICKS_MASK, ticks_diff
 
@@ -128,17 +128,16 @@ class MedianCleaner:
         span, count = search.offset_ticks[search.beat], search.intervals
         after = search.after_ticks or before
         repaired = search.beat > 1 or count > 1 or search.skipped[1] > 0
-        if self._last_rr and search.after_ticks and self._is_not_sinus(repaired, step):
-            # The time has passed all the same, so the beats keep it. Their values are bridged.
-            for k in range(1, count + 1):
-                self._give(span * k // count, before + (after - before) * k // (count + 1), True)
-            return
+        bridged = self._last_rr and search.after_ticks and self._is_not_sinus(repaired, step)
         half = span // count >> 1  # caps the slope, so that the beats stay in order
         slope = max(-half, min(after - before, half))
         start = 0
         for k in range(1, count + 1):
             end = span * k // count - slope * k * (count - k) // (2 * count + 2)
-            self._give(end, end - start, repaired)
+            if bridged:  # its time has passed all the same, so only the value is replaced
+                self._give(end - start, before + (after - before) * k // (count + 1), True)
+            else:
+                self._give(end - start, end - start, repaired)
             start = end
 
     def _is_not_sinus(self, repaired: bool, step: int) -> bool:
@@ -154,24 +153,21 @@ class MedianCleaner:
             return True
         return apart > _REPAIR_APART_STEPS * step
 
-    def _give(self, offset: int, rr: int, repaired: bool) -> None:
-        if not MIN_RR_TICKS <= rr <= MAX_RR_TICKS:
+    def _give(self, span: int, rr: int, repaired: bool) -> None:
+        """Give out the interval that follows the last one, unless no heart could have made it."""
+        self._trusted_ticks = end_ticks = (self._trusted_ticks + span) & TICKS_MASK
+        if not (MIN_RR_TICKS <= rr <= MAX_RR_TICKS and MIN_RR_TICKS <= span <= MAX_RR_TICKS):
             self._last_rr = self._last_step = 0
             return
-        end_ticks = (self._trusted_ticks + offset) & TICKS_MASK
-        flags = REPAIRED if repaired else 0
-        if self._last_rr:
-            flags |= FOLLOWS
-            self._last_step = rr - self._last_rr
+        self._last_step = rr - (self._last_rr or rr)
         self._last_rr = rr
-        self._series.append(end_ticks, rr, flags)
+        self._series.append(end_ticks, span, rr, REPAIRED if repaired else 0)
         self._on_interval(end_ticks, rr, repaired)
 
     def _advance(self, beat: int) -> None:
         search = self._search
         offsets, quality, skipped = search.offset_ticks, search.quality, search.skipped
         span = offsets[beat]
-        self._trusted_ticks = (self._trusted_ticks + span) & TICKS_MASK
         self._held -= beat
         for i in range(1, self._held + 1):
             offsets[i] = offsets[i + beat] - span

@@ -3,9 +3,8 @@
 from edge.compat import const
 from edge.hrv.history import History, second_ticks
 from edge.hrv.median import MedianCleaner
-from edge.hrv.plain import PlainCleaner
 from edge.hrv.rhythm import Rhythm
-from edge.hrv.series import REPAIRED, WINDOW_S, WINDOW_TICKS, Excerpt, Series
+from edge.hrv.series import REPAIRED, WINDOW_S, WINDOW_TICKS, Series
 from edge.hrv.spectrum import Spectrum
 from edge.hrv.tachogram import Tachogram
 from edge.hrv.time_domain import TimeDomain, pulse_milli
@@ -16,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from edge.hrv.plain import OnInterval
+    from edge.hrv.plain import OnInterval, PlainCleaner
     from edge.settings.table import Settings
 
 _EVERY_S = const(10)
@@ -49,7 +48,6 @@ class HrvPipeline:
         self._series = Series()
         self._history = History()
         self._rhythm = Rhythm(self._history)
-        self._excerpt = Excerpt()
         self._tachogram = Tachogram()
         self._time_domain = TimeDomain()
         self._window = Window()
@@ -73,9 +71,12 @@ class HrvPipeline:
     def _build_cleaner(self) -> "MedianCleaner | PlainCleaner":
         if self._method == "median":
             return MedianCleaner(self._series, self._on_interval)
+        # The other methods are imported only when chosen: their code takes heap on a Pico.
         if self._method == "off":
-            return PlainCleaner(self._series, self._on_interval)
-        from edge.hrv.filtered import FilteredCleaner  # only now: its code takes heap on a Pico
+            from edge.hrv import plain
+
+            return plain.PlainCleaner(self._series, self._on_interval)
+        from edge.hrv.filtered import FilteredCleaner
 
         return FilteredCleaner(self._series, self._on_interval, self._method == "wavelet")
 
@@ -111,70 +112,71 @@ class HrvPipeline:
         if after_s == _CLOSE_AFTER_S:
             self._close(time_s - after_s)
             if not window.reason:
-                self._tachogram.resample(self._excerpt)
+                self._time_domain.measure(self._series, window)
+                self._tachogram.resample(self._series)
+            self._series.drop_provisional()
         elif after_s == _TRANSFORM_AFTER_S and not window.reason:
             self.spectrum.transform(self._tachogram)
         elif after_s == DELAY_S:
             if not window.reason:
-                self._measure()
+                self._measure_spectrum()
             self._on_window(window)
 
     def _close(self, end_s: int) -> None:
         """Collect the window's intervals, and decide whether they are enough."""
-        window, excerpt, history = self._window, self._excerpt, self._history
+        window, series, history = self._window, self._series, self._history
         Window.__init__(window)
         window.end_s = end_s
         end_ticks = second_ticks(end_s)
         self._cleaner.settle(end_ticks)
         history.review(end_s)
-        excerpt.take(self._series, (end_ticks - WINDOW_TICKS) & TICKS_MASK, history.barred)
+        series.move_window((end_ticks - WINDOW_TICKS) & TICKS_MASK, history.barred)
         window.quality_milli = self._quality_milli()
 
         window.reason = history.absence(end_s)
         if window.reason:
             return
-        fresh = excerpt.count and excerpt.end_ticks[excerpt.count - 1] > WINDOW_TICKS - _STALE_TICKS
+        fresh = series.count and series.end_ticks[series.count - 1] > WINDOW_TICKS - _STALE_TICKS
         if fresh and end_s >= _RECENT_S:
             window.recent_hr_milli = self._recent_pulse_milli()
         span_s = min(end_s, WINDOW_S)
-        if not fresh or not _enough(excerpt.total_ticks, excerpt.repaired_ticks, span_s):
+        if not fresh or not _enough(series.total_ticks, series.repaired_ticks, span_s):
             window.reason = history.main_cause()
             if end_s < WINDOW_S and window.reason == TOO_FEW_BEATS:
                 window.reason = FILLING
         elif end_s < WINDOW_S:
             window.reason = FILLING
             if end_s >= _RECENT_S:
-                window.hr_milli = pulse_milli(excerpt.count, excerpt.total_ticks)
+                window.hr_milli = pulse_milli(series.count, series.total_ticks)
 
     def _quality_milli(self) -> int:
-        excerpt = self._excerpt
-        if not excerpt.count:
+        series = self._series
+        if not series.count:
             return 0
-        measured = excerpt.total_ticks - excerpt.repaired_ticks
+        measured = series.total_ticks - series.repaired_ticks
         # The window cuts through an interval at each end. Count the parts that lie inside.
-        if not excerpt.flags[0] & REPAIRED:
-            measured -= max(excerpt.rr_ticks[0] - excerpt.end_ticks[0], 0)
-        last = excerpt.count - 1
-        tail = WINDOW_TICKS - excerpt.end_ticks[last]
-        if 2 * tail < 3 * excerpt.rr_ticks[last] and not excerpt.flags[last] & REPAIRED:
+        if not series.flags[0] & REPAIRED:
+            measured -= max(series.rr_ticks[0] - series.end_ticks[0], 0)
+        last = series.count - 1
+        tail = WINDOW_TICKS - series.end_ticks[last]
+        if 2 * tail < 3 * series.rr_ticks[last] and not series.flags[last] & REPAIRED:
             measured += tail
         return min((measured * 1000 + (WINDOW_TICKS >> 1)) // WINDOW_TICKS, 1000)
 
     def _recent_pulse_milli(self) -> "int | None":
-        excerpt = self._excerpt
+        series = self._series
         total = repaired = 0
-        i = excerpt.count
-        while i and excerpt.end_ticks[i - 1] > WINDOW_TICKS - _RECENT_S * TICKS_PER_S:
+        i = series.count
+        while i and series.end_ticks[i - 1] > WINDOW_TICKS - _RECENT_S * TICKS_PER_S:
             i -= 1
-            total += excerpt.rr_ticks[i]
-            if excerpt.flags[i] & REPAIRED:
-                repaired += excerpt.rr_ticks[i]
+            total += series.rr_ticks[i]
+            if series.flags[i] & REPAIRED:
+                repaired += series.rr_ticks[i]
         sound = _enough(total, repaired, _RECENT_S)
-        return pulse_milli(excerpt.count - i, total) if sound else None
+        return pulse_milli(series.count - i, total) if sound else None
 
-    def _measure(self) -> None:
+    def _measure_spectrum(self) -> None:
         window, spectrum = self._window, self.spectrum
-        self._time_domain.measure(self._excerpt, window)
         spectrum.resolve(window)
         window.k_amplitude_milli = spectrum.k_amplitude_milli(self._drowsy_amplitude_mhz)
         window.k_phase_milli = spectrum.k_phase_milli(self._drowsy_phase_mhz)

@@ -1,6 +1,6 @@
 """Cleaning method `off`: intervals as measured, less gaps and doubtful beats."""
 
-from edge.hrv.series import FOLLOWS, MAX_RR_TICKS, MIN_RR_TICKS, Series
+from edge.hrv.series import MAX_RR_TICKS, MIN_RR_TICKS, Series
 from edge.records import DOUBTFUL, Beat
 from edge.timebase import ticks_diff
 
@@ -18,7 +18,6 @@ class PlainCleaner:
         self._series = series
         self._on_interval = on_interval
         self._last_ticks: int | None = None
-        self._flags = 0
 
     def add_beat(self, beat: Beat) -> None:
         if beat.after_gap or beat.label == DOUBTFUL:
@@ -32,9 +31,7 @@ class PlainCleaner:
             if rr > MAX_RR_TICKS:
                 self.flush()
             else:
-                self._series.append(beat.ticks, rr, self._flags)
-                self._flags = FOLLOWS
-                self._pass_on(beat.ticks, rr)
+                self._add_interval(beat.ticks, rr)
         self._last_ticks = beat.ticks
 
     def settle(self, until_ticks: int) -> None:
@@ -43,7 +40,7 @@ class PlainCleaner:
     def flush(self) -> None:
         """The run of beats has ended: give out what is held, and join nothing to it."""
         self._last_ticks = None
-        self._flags = 0
 
-    def _pass_on(self, end_ticks: int, rr_ticks: int) -> None:
+    def _add_interval(self, end_ticks: int, rr_ticks: int) -> None:
+        self._series.append(end_ticks, rr_ticks, rr_ticks, 0)
         self._on_interval(end_ticks, rr_ticks, False)

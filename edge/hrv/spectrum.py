@@ -4,7 +4,7 @@ from array import array
 
 from edge.compat import const
 from edge.hrv.fixed import isqrt, ratio, ratio_milli
-from edge.hrv.fourier import MAX_INPUT_SUM, Fourier, cosine_q10
+from edge.hrv.fourier import HALF_PI_Q12, MAX_INPUT_SUM, Fourier, cosine_q10
 from edge.hrv.tachogram import SAMPLES, Tachogram
 from edge.records import Window
 
@@ -98,9 +98,17 @@ class Spectrum:
         # Gaps lower every other bin, so the mean is lowered with them to leave K alone.
         amplitude[0] = self._mean_q4 * isqrt(self._covered_q10 << 10) >> 4
 
-        lf = self._band_power(_LF_FROM, _HF_FROM)
+        # Beats carry nothing above half the pulse. Bins there hold faint images, which count for
+        # no power, and whose phase is chance: it is set to its mean.
+        limit = 25_600_000 // (self._mean_q4 >> 4)
+        self.phase[0] = 0
+        for k in range(max((limit + 50) // 100, 1), BINS):
+            real_percent = max(limit + 50 - 100 * k, 0)
+            self.phase[k] = HALF_PI_Q12 + (self.phase[k] - HALF_PI_Q12) * real_percent // 100
+
+        lf = self._band_power(_LF_FROM, min(_HF_FROM, limit))
         lf_shift = self._band_shift
-        hf = self._band_power(_HF_FROM, _HF_TO)
+        hf = self._band_power(_HF_FROM, min(_HF_TO, limit))
         window.lf_milli = self._in_milli_ms2(lf, lf_shift)
         window.hf_milli = self._in_milli_ms2(hf, self._band_shift)
         window.lf_hf_milli = ratio_milli(lf, hf, lf_shift - self._band_shift)
@@ -109,8 +117,6 @@ class Spectrum:
         """Sum of squared amplitudes between two edges, with the spline's loss made good."""
         amplitude = self.amplitude
         mean_ticks = self._mean_q4 >> 4
-        # Beats carry nothing above half the pulse: what shows there is an image.
-        high = min(high, 25_600_000 // mean_ticks)
         first, last = (low + 50) // 100, (high + 49) // 100
         peak = 0
         for k in range(first, last + 1):

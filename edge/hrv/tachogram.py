@@ -3,13 +3,19 @@
 from array import array
 
 from edge.compat import const
-from edge.hrv.series import CAPACITY, FOLLOWS, MAX_RR_TICKS, Excerpt
+from edge.hrv.series import FOLLOWS, MAX_RR_TICKS, Series
 
 SAMPLES = const(240)
 _STEP_TICKS = const(2000)
 # Chords are capped at a slope of 2 (Q15), which keeps every product below within 31 bits. Only
 # an interval under a third of the one before it is that steep.
 _STEEPEST_Q15 = const(65536)
+
+# Long runs are solved in pieces. A beat's pull on the slopes falls nearly fourfold with each beat,
+# so with this margin on both sides, the pieces match the whole to 3 parts in 100,000.
+_PIECE = const(64)
+_MARGIN = const(8)
+_MOST_SLOPES = const(81)
 
 
 class Tachogram:
@@ -21,15 +27,15 @@ class Tachogram:
         self.base_ticks = 0
         self.bits = 0
         self.covered = bytearray(SAMPLES)  # 1 within a run, 0 in a gap
-        self._slope_q15 = array("i", range(CAPACITY))  # a third of the slope at each beat
-        self._upper_q10 = array("h", range(CAPACITY))  # the upper diagonal after elimination
+        self._slope_q15 = array("i", range(_MOST_SLOPES))  # a third of the slope at each beat
+        self._upper_q10 = array("h", range(_MOST_SLOPES))  # the upper diagonal after elimination
 
-    def resample(self, excerpt: Excerpt) -> None:
-        """The excerpt holds at least one interval."""
-        ends, rrs, flags = excerpt.end_ticks, excerpt.rr_ticks, excerpt.flags
-        count = excerpt.count
-        self.base_ticks = excerpt.shortest_ticks
-        spread = max(excerpt.longest_ticks - self.base_ticks, 1)
+    def resample(self, series: Series) -> None:
+        """The series holds at least one interval."""
+        ends, rrs, flags = series.end_ticks, series.rr_ticks, series.flags
+        count = series.count
+        self.base_ticks = series.shortest_ticks
+        spread = max(series.longest_ticks - self.base_ticks, 1)
         self.bits = 2
         while spread << (self.bits - 1) <= min(2 * self.base_ticks, MAX_RR_TICKS):
             self.bits += 1
@@ -37,12 +43,15 @@ class Tachogram:
         sample = self._bridge(0, 0, rrs[0], ends[0], rrs[0])
         first = 0
         while first < count:
-            last = first
+            run_start = last = first
             while last + 1 < count and flags[last + 1] & FOLLOWS:
                 last += 1
-            if last > first:
-                self._solve_slopes(excerpt, first, last)
-                sample = self._follow_spline(excerpt, first, last, sample)
+            while first < last:
+                stop = min(first + _PIECE, last)
+                origin = max(first - _MARGIN, run_start)
+                self._solve_slopes(series, origin, min(stop + _MARGIN, last))
+                sample = self._follow_spline(series, origin, first, stop, sample)
+                first = stop
             first = last + 1
             if first < count:
                 sample = self._bridge(sample, ends[last], rrs[last], ends[first], rrs[first])
@@ -59,15 +68,20 @@ class Tachogram:
             sample += 1
         return sample
 
-    def _solve_slopes(self, excerpt: Excerpt, first: int, last: int) -> None:
-        """Solve the spline's tridiagonal system by elimination and back substitution."""
-        ends, rrs = excerpt.end_ticks, excerpt.rr_ticks
+    def _solve_slopes(self, series: Series, first: int, last: int) -> None:
+        """Solve the spline's tridiagonal system by elimination and back substitution.
+
+        The slope at beat `first` goes to index 0.
+        """
+        ends, rrs = series.end_ticks, series.rr_ticks
         slopes, uppers = self._slope_q15, self._upper_q10
         span_before = chord_before = slope = upper = 0
         to_q15 = self.bits + 13  # a sample is a quarter of the unit that slopes are in
         end, rr = ends[first], rrs[first]
-        for i in range(first, last):
-            next_end, next_rr = ends[i + 1], rrs[i + 1]
+        spans = last - first
+        for i in range(spans):
+            first += 1
+            next_end, next_rr = ends[first], rrs[first]
             span = next_end - end
             chord = ((next_rr - rr) << to_q15) // span
             if not -_STEEPEST_Q15 <= chord <= _STEEPEST_Q15:
@@ -78,13 +92,15 @@ class Tachogram:
             uppers[i] = upper = ((1024 - lower) << 10) // pivot
             span_before, chord_before = span, chord
             end, rr = next_end, next_rr
-        slopes[last] = slope = ((chord_before - slope) << 10) // (2048 - upper)
-        for i in range(last - 1, first - 1, -1):
+        slopes[spans] = slope = ((chord_before - slope) << 10) // (2048 - upper)
+        for i in range(spans - 1, -1, -1):
             slopes[i] = slope = slopes[i] - (uppers[i] * slope >> 10)
 
-    def _follow_spline(self, excerpt: Excerpt, first: int, last: int, sample: int) -> int:
+    def _follow_spline(
+        self, series: Series, origin: int, first: int, last: int, sample: int
+    ) -> int:
         """Evaluate the cubic between each two beats, and return the next sample's number."""
-        ends, rrs, slopes = excerpt.end_ticks, excerpt.rr_ticks, self._slope_q15
+        ends, rrs, slopes = series.end_ticks, series.rr_ticks, self._slope_q15
         out, covered = self.samples, self.covered
         base, bits = self.base_ticks, self.bits
         time = sample * _STEP_TICKS
@@ -93,8 +109,8 @@ class Tachogram:
             span = stop - start
             level = (rrs[i] - base) << bits
             rise = (rrs[i + 1] - rrs[i]) << bits
-            linear = (slopes[i] * span >> 11) * 3 >> 2
-            cubic = linear + ((slopes[i + 1] * span >> 11) * 3 >> 2) - rise - rise
+            linear = (slopes[i - origin] * span >> 11) * 3 >> 2
+            cubic = linear + ((slopes[i + 1 - origin] * span >> 11) * 3 >> 2) - rise - rise
             square = rise - linear - cubic
             while time < stop:
                 u = (((time - start) << 11) + span) // span >> 1  # Q10

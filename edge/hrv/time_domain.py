@@ -4,7 +4,7 @@ from array import array
 
 from edge.compat import const
 from edge.hrv.fixed import isqrt, ratio, ratio_milli
-from edge.hrv.series import FOLLOWS, MAX_RR_TICKS, Excerpt
+from edge.hrv.series import FOLLOWS, MAX_RR_TICKS, Series
 from edge.records import Window
 
 _TICKS_PER_MIN = const(240000)
@@ -37,17 +37,17 @@ class TimeDomain:
     def __init__(self) -> None:
         self._histogram = array("H", range(MAX_RR_TICKS // _BIN_TICKS + 1))
 
-    def measure(self, excerpt: Excerpt, window: Window) -> None:
-        """The excerpt holds at least two intervals."""
-        window.hr_milli = pulse_milli(excerpt.count, excerpt.total_ticks)
-        window.sdnn_milli = self._sdnn_milli(excerpt)
-        window.rmssd_milli = self._rmssd_milli(excerpt)
-        window.baevsky_milli = self._baevsky_milli(excerpt)
+    def measure(self, series: Series, window: Window) -> None:
+        """The series holds at least two intervals."""
+        window.hr_milli = pulse_milli(series.count, series.total_ticks)
+        window.sdnn_milli = self._sdnn_milli(series)
+        window.rmssd_milli = self._rmssd_milli(series)
+        window.baevsky_milli = self._baevsky_milli(series)
 
-    def _sdnn_milli(self, excerpt: Excerpt) -> int:
-        rrs, count = excerpt.rr_ticks, excerpt.count
-        mean = ratio(excerpt.total_ticks, count)
-        left_over = excerpt.total_ticks - mean * count
+    def _sdnn_milli(self, series: Series) -> int:
+        rrs, count = series.rr_ticks, series.count
+        mean = ratio(series.total_ticks, count)
+        left_over = series.total_ticks - mean * count
         carries = 0
         squares = -(left_over * left_over // count)  # what rounding the mean adds
         for i in range(count):
@@ -58,10 +58,10 @@ class TimeDomain:
                 carries += 1
         return _rms_milli(carries, squares, count - 1)
 
-    def _rmssd_milli(self, excerpt: Excerpt) -> "int | None":
-        rrs, flags = excerpt.rr_ticks, excerpt.flags
+    def _rmssd_milli(self, series: Series) -> "int | None":
+        rrs, flags = series.rr_ticks, series.flags
         carries = squares = pairs = before = 0
-        for i in range(excerpt.count):
+        for i in range(series.count):
             rr = rrs[i]
             if flags[i] & FOLLOWS:
                 step = rr - before
@@ -73,18 +73,18 @@ class TimeDomain:
             before = rr
         return _rms_milli(carries, squares, pairs) if pairs else None
 
-    def _baevsky_milli(self, excerpt: Excerpt) -> "int | None":
+    def _baevsky_milli(self, series: Series) -> "int | None":
         """AMo / (2 Mo MxDMn). Mo is the middle of the fullest bin, the lowest one in a tie."""
-        rrs, histogram = excerpt.rr_ticks, self._histogram
+        rrs, histogram = series.rr_ticks, self._histogram
         for i in range(len(histogram)):
             histogram[i] = 0
-        for i in range(excerpt.count):
+        for i in range(series.count):
             histogram[rrs[i] // _BIN_TICKS] += 1
-        shortest, longest = excerpt.shortest_ticks, excerpt.longest_ticks
+        shortest, longest = series.shortest_ticks, series.longest_ticks
         mode = shortest // _BIN_TICKS
         for i in range(mode, longest // _BIN_TICKS + 1):
             if histogram[i] > histogram[mode]:
                 mode = i
         # With Mo in half bins of 25 ms and the range in ticks, the units come to 8,000,000.
-        share = ratio(histogram[mode] * 1_000_000, excerpt.count)
+        share = ratio(histogram[mode] * 1_000_000, series.count)
         return ratio_milli(share, (2 * mode + 1) * (longest - shortest), 3)

@@ -36,7 +36,7 @@ class Figures:
     lf_hf: float
     baevsky: float
     amplitude: Floats  # ms at FREQUENCIES_HZ, with the mean RR first
-    phase: Floats  # its size in radians, 0 to pi
+    phase: Floats  # its size in radians, 0 to pi; pi/2 above half the pulse
     power: Floats  # ms² in each bin, with the spline's loss made good
 
 
@@ -59,6 +59,8 @@ def window_figures(ends_s: ArrayLike, rr_ms: ArrayLike, end_s: float) -> Figures
     amplitude[0], phase[0] = tachogram.mean() * np.sqrt(share), 0
 
     mean_s = tachogram.mean() / 1000
+    below_half_pulse = np.clip((0.5 / mean_s - FREQUENCIES_HZ) / _BIN_HZ + 0.5, 0, 1)
+    phase = np.pi / 2 + (phase - np.pi / 2) * below_half_pulse
     power = 2 * np.abs(bins) ** 2 / (_POINTS * np.sum(_TAPER**2) * share)
     power /= _spline_gain(np.minimum(FREQUENCIES_HZ * mean_s, 0.5)) ** 2
     lf, hf = (_band(power, low, min(high, 0.5 / mean_s)) for low, high in (LF_HZ, HF_HZ))
