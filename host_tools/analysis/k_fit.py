@@ -44,10 +44,16 @@ class Sweep:
     threshold: Floats
     sign: Floats  # 1 if the class lies above the threshold, -1 if below
     error: Floats  # each Gaussian's tail beyond the threshold, weighted by its class's share
+    balanced: Floats  # the mean of the two tails
 
     @property
     def best(self) -> int:
-        return int(np.argmin(self.error))
+        """The cut-off with the least error, among those that tell the classes apart at all.
+
+        With a rare class, the least error of all is often where the two Gaussians coincide.
+        """
+        telling = self.balanced <= max(_WORST_USEFUL_ERROR, self.balanced.min())
+        return int(np.argmin(np.where(telling, self.error, np.inf)))
 
     def flags(self, k: Floats) -> Mask:
         """Which windows fall on the class's side, at the best cut-off."""
@@ -131,7 +137,7 @@ def sweep(normal_k: Floats, other_k: Floats) -> Sweep:
     false = ndtr(sign * (normal.mean - threshold) / normal.sd)
     missed = ndtr(sign * (threshold - other.mean) / other.sd)
     error = (normal.count * false + other.count * missed) / (normal.count + other.count)
-    return Sweep(normal, other, threshold, sign, error)
+    return Sweep(normal, other, threshold, sign, error, (false + missed) / 2)
 
 
 def _crossing(normal: Gaussians, other: Gaussians, sign: Floats) -> Floats:

@@ -32,6 +32,7 @@ CUTOFFS_MHZ = np.arange(2, 52) * 1000 // 128
 _WINDOW_S = 120
 _MOSTLY_S = 90  # a window counts as its episode's kind once this much of it follows the onset
 _NORMAL_BPM = (60, 90)
+_NEAR_50_BPM = (47.5, 55)  # nearer to 50 than to 45 or to 60
 
 Mask = NDArray[np.bool_]
 
@@ -105,10 +106,11 @@ def pulse_windows(
         (hr_bpm >= _NORMAL_BPM[0]) & (hr_bpm <= _NORMAL_BPM[1]),
         {
             "tachycardia": hr_bpm > _NORMAL_BPM[1],
-            "bradycardia-50": (hr_bpm >= 47.5) & (hr_bpm < 55),
-            "bradycardia-45": hr_bpm < 47.5,
+            "bradycardia": hr_bpm < _NORMAL_BPM[0],
+            "bradycardia-50": (hr_bpm >= _NEAR_50_BPM[0]) & (hr_bpm < _NEAR_50_BPM[1]),
+            "bradycardia-45": hr_bpm < _NEAR_50_BPM[0],
         },
-        {DROWSY: "bradycardia-50", STRESS: "tachycardia"},
+        {DROWSY: "bradycardia", STRESS: "tachycardia"},
         tuple(file for paths in files.values() for file in paths),
     )
 

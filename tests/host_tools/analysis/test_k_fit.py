@@ -122,3 +122,10 @@ def test_fitted_settings_make_the_box_alert(tmp_path):
 def test_recordings_without_labels_are_refused(tmp_path):
     done = cabpulse("fit-k", "a.txt", "b.txt", "--out", tmp_path)
     assert done.returncode == 2 and "--by-pulse" in done.stderr
+
+
+def test_a_cutoff_where_the_classes_coincide_is_not_the_best():
+    normal = np.c_[bell(10, 1, 990), bell(10, 1, 990)]
+    found = sweep(normal, np.c_[bell(10.01, 1.05, 10), bell(11, 1, 10)])
+    assert found.error[0] < found.error[1]
+    assert found.best == 1
