@@ -1,16 +1,16 @@
-"""The rules that weigh a window: by the driver's baseline, by fixed limits, or by K.
+"""The rules that weigh a window against the driver's baseline, and the choice of rule.
 
-`margin` says in points how far the window is past the rule's limit, and leaves the alert's text
+A rule's `margin` says in points how far the window is past its limit, and leaves the alert's text
 in `evidence`. The state is raised at a margin of `threshold`.
 """
 
-from edge.alertness.scale import points
 from edge.compat import const
-from edge.records import DROWSY, STRESS, Window
+from edge.records import DROWSY, Window
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from edge.alertness.baseline import Baseline
+    from edge.alertness.published import FixedLimit, KLimits
     from edge.settings.table import Settings
 
 BELOW_USUAL_LIMIT = const(10)  # HF power alone, as from deep breathing, is not drowsiness
@@ -25,20 +25,8 @@ _STRESS_THRESHOLDS = {"low": 70, "normal": 0, "high": -70}
 _BAEVSKY_PER_PULSE = const(16)
 _LF_PER_PULSE = const(25)
 
-_K_PER_PULSE = const(4)  # K wanders about four times as much as the pulse, so hysteresis scales
-_NO_EVIDENCE = const(-1000)
 
-
-class Rule:
-    threshold = 0
-    evidence: str
-    needs_baseline = False
-
-    def margin(self, window: Window, signs: "Baseline") -> int:
-        raise NotImplementedError
-
-
-class DrowsyByBaseline(Rule):
+class DrowsyByBaseline:
     """A pulse under its resting level and rising HF power in a calm driver, or a long slide."""
 
     needs_baseline = True
@@ -72,7 +60,7 @@ class DrowsyByBaseline(Rule):
         return margin
 
 
-class StressByBaseline(Rule):
+class StressByBaseline:
     """A pulse above its usual level, the more so with a rhythm that has turned rigid."""
 
     needs_baseline = True
@@ -91,60 +79,18 @@ class StressByBaseline(Rule):
         return signs.pulse_rise + rigidity - _STRESS_LIMIT
 
 
-class FixedLimit(Rule):
-    """Method 3's starting point: one pulse limit for everybody."""
-
-    threshold = 1  # the limit itself is not past the limit
-
-    def __init__(self, state: str, side: str, limit_bpm: int) -> None:
-        self._sign = 1 if side == "above" else -1
-        self._limit = points(1000 * limit_bpm)
-        self.evidence = "%s: pulse %s the fixed limit of %d a minute" % (state, side, limit_bpm)
-
-    def margin(self, window: Window, signs: "Baseline") -> int:
-        return self._sign * (points(window.hr_milli or 0) - self._limit)
+if TYPE_CHECKING:
+    Rule = DrowsyByBaseline | StressByBaseline | FixedLimit | KLimits
 
 
-class KLimits(Rule):
-    """Method 3's thresholds on amplitude K and phase K. If both are on, both must be passed."""
-
-    def __init__(self, state: str, settings: "Settings") -> None:
-        self._for_stress = state == STRESS
-        self._limits = []  # (is phase, sign, threshold in points)
-        words = []
-        for spectrum in ("amplitude", "phase"):
-            key = "k.%s_%s_" % (state, spectrum)
-            side = settings[key + "when"]
-            if side != "off":
-                sign = 1 if side == "above" else -1
-                self._limits.append((spectrum == "phase", sign, points(settings[key + "milli"])))
-                words.append("%s K %s its threshold" % (spectrum, side))
-        self.evidence = "%s: %s" % (state, " and ".join(words))
-
-    def margin(self, window: Window, signs: "Baseline") -> int:
-        least = -_NO_EVIDENCE
-        for i in range(len(self._limits)):
-            is_phase, sign, limit = self._limits[i]
-            if self._for_stress:
-                k = window.k_phase_stress_milli if is_phase else window.k_amplitude_stress_milli
-            else:
-                k = window.k_phase_milli if is_phase else window.k_amplitude_milli
-            if k is None:
-                return _NO_EVIDENCE
-            least = min(least, sign * (points(k) - limit) // _K_PER_PULSE)
-        return least
-
-
-def choose(state: str, settings: "Settings", model: "dict[str, int]") -> Rule:
+def choose(state: str, settings: "Settings", model: "dict[str, int]") -> "Rule":
     """The rule for DROWSY or STRESS. A state with no K threshold is left to the baseline."""
-    method = settings["state.method"]
-    if method == "fixed":
-        side = "below" if state == DROWSY else "above"
-        return FixedLimit(state, side, settings["state.%s_%s_bpm" % (state, side)])
-    if method == "k":
-        for spectrum in ("amplitude", "phase"):
-            if settings["k.%s_%s_when" % (state, spectrum)] != "off":
-                return KLimits(state, settings)
+    if settings["state.method"] != "baseline":
+        from edge.alertness.published import published_rule
+
+        rule = published_rule(state, settings)
+        if rule:
+            return rule
     if state == DROWSY:
         return DrowsyByBaseline(settings["state.sensitivity"], model)
     return StressByBaseline(settings["state.sensitivity"])
