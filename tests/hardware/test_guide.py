@@ -66,10 +66,10 @@ def test_the_diagram_shows_the_pins_of_the_tables():
     ]
 
 
-def test_the_settings_faults_and_files_that_it_names_exist():
+def test_it_covers_every_fault_and_names_only_settings_and_files_that_exist():
     settings = re.findall(r"`((?:ecg|alerts|buzzer|pi|pico)\.\w+)", GUIDE)
     faults = re.findall(r"`([a-z]+_[a-z]+)`", GUIDE.split("## Troubleshooting")[1])
     files = re.findall(r"hardware/[\w./-]+\w", GUIDE)
     assert settings and set(settings) <= set(defaults())
-    assert faults and set(faults) <= set(REMEDIES)
+    assert set(faults) == set(REMEDIES)
     assert files and all((ROOT / file).exists() for file in files)

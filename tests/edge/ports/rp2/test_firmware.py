@@ -166,8 +166,8 @@ def test_flash_writes_are_rare_and_what_they_cost_is_counted(tmp_path):
         board.set("erase_ms", 400)
         box.request("trips", flush=True)
         board.run(3)
-        stalled_ms = 400 * board.ask("world.erases")
-        assert 0 < stalled_ms / 4 <= counters(box)["lost"] <= stalled_ms / 4 + 15
+        missed = 99 * board.ask("world.erases")  # the last of 100 conversions is still read
+        assert 0 < missed <= counters(box)["lost"] <= missed + 15  # page writes cost a few more
         assert fault(box) is None
     assert durations(board.sounds) == patterns.START_CHIRP
 
