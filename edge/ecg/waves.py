@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from edge.records import Beat
     from edge.settings.table import Settings
 
-_TRACE_MASK = const(2047)
 _AVERAGED_STEPS = const(164)
 
 _P_SIGMA_TICKS = const(44)  # 11 ms
@@ -41,7 +40,7 @@ class Waves:
             self._choose(classic)
 
     def measure(self, beat: "Beat", trace: "array[int]", r_index: int) -> None:
-        """Fill the beat's PR, RT and `sinus` from a ring of 2048 samples, valid 1 s either side."""
+        """Fill the beat's PR, RT and `sinus` from a ring of 2^n samples, valid 1 s either side."""
         normal = beat.label == NORMAL
         on_time = self._follow_rhythm(beat)
         self._sum(trace, r_index)
@@ -111,9 +110,10 @@ class Waves:
         """Running sums of every second sample; P and T hold nothing near the 62 Hz this keeps."""
         sums = self._sums
         index = r_index - 2 * R_STEP - 2
+        mask = len(trace) - 1
         total = 0
         for i in range(1, (STEPS if self._classic else _AVERAGED_STEPS) + 1):
-            total += trace[(index + 2 * i) & _TRACE_MASK]
+            total += trace[(index + 2 * i) & mask]
             sums[i] = total
 
     def _learn(self, rr_ticks: int) -> None:

@@ -150,7 +150,7 @@ def baseline(
     fs: Fs = None,
     unit: Unit = None,
 ) -> None:
-    """Level the baseline. The band 0..512 spares QRS and the ST segment."""
+    """Level the baseline. The band 0..512 changes the ECG itself far less."""
     from host_tools.analysis.wavelet.jobs import run_baseline
 
     recording = _open(source, channel, fs, unit)

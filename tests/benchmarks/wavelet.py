@@ -59,15 +59,17 @@ def reconstruction(folder):
 def baseline(folder):
     wander = noise(folder, "bw")
     wander -= wander.mean()
+    own_wander_out = butter(4, 0.5, "highpass", fs=FS, output="sos")
+    level = [sosfiltfilt(own_wander_out, ecg) for ecg in excerpts(folder)]
     rows = []
     for band in ("8..128", "0..256", "0..512"):
         left, *levelled = (
             whole(filters.restore_baseline(ecg_recording(x, FS), Band.parse(band)))
-            for x in (wander, *excerpts(folder))
+            for x in (wander, *level)
         )
-        changes = [y - x + x.mean() for x, y in zip(excerpts(folder), levelled, strict=True)]
+        changes = [y - x for x, y in zip(level, levelled, strict=True)]
         rows.append((band, rms_uv([wander]), rms_uv([left]), rms_uv(changes)))
-    table(("scales", "wander, µV", "left of it", "change to ECG without it"), rows)
+    table(("scales", "wander, µV", "left of it", "change to a level ECG"), rows)
 
 
 def peaks(folder):

@@ -19,10 +19,10 @@ from edge.records import Beat
 def run(samples, beats, classic, lock, unlock):
     waves, beat = Waves(), Beat()
     waves.configure({"ecg.waves": "classic" if classic else "learned"})
-    ring, found = array("i", bytes(4 * 2048)), []
+    ring, found = array("i", bytes(4 * 1024)), []
     for r in beats:
         for i in range(r - 250, r + 251):
-            ring[i & 2047] = samples[i]
+            ring[i & 1023] = samples[i]
         beat.ticks = 16 * r
         lock()
         waves.measure(beat, ring, r)
@@ -35,12 +35,12 @@ def run(samples, beats, classic, lock, unlock):
 def measure(ecg_mv, r_s, waves=None, ectopic=(), after_gap=(), start_ticks=0):
     """PR and RT in ms (NaN when absent) and the sinus flags, for an ECG at 250 Hz."""
     samples = np.pad(np.round(ecg_mv * UNITS_PER_MV).astype(np.int32), 251, "edge")
-    waves, beat, ring, rows = waves or Waves(), Beat(), np.zeros(2048, np.int32), []
+    waves, beat, ring, rows = waves or Waves(), Beat(), np.zeros(1024, np.int32), []
     for number, time_s in enumerate(r_s):
         ticks = round(time_s * 4000)
         r_index = (ticks + 8) // 16
         near = np.arange(r_index - 250, r_index + 251)
-        ring[near & 2047] = samples[near + 251]
+        ring[near & 1023] = samples[near + 251]
         beat.ticks = (start_ticks + ticks) & TICKS_MASK
         beat.label = ECTOPIC if number in ectopic else NORMAL
         beat.after_gap = number in after_gap
