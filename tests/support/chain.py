@@ -18,7 +18,8 @@ class Log(Sink):
 
     def _put(self, a, b, c, d):
         at, values = self.count, self.values
-        values[at], values[at + 1], values[at + 2], values[at + 3] = a, b, c, d
+        values[at], values[at + 1] = a, b  # four at once would build a tuple
+        values[at + 2], values[at + 3] = c, d
         self.count = at + 4
 
     def on_beat(self, beat):

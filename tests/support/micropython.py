@@ -11,12 +11,22 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 UNIX = str(Path(sys.executable).with_name("micropython"))
 _FUEL = 10**13
+# The runtime drops the traceback of an uncaught error, so it is printed here.
+_RUNNER = """
+import sys
+sys.path.insert(0, "/input")
+try:
+    exec({!r})
+except Exception as error:
+    sys.print_exception(error)
+"""
 
 
 def run(source, files=None):
     """Return what `source` prints and the fuel it burns.
 
-    It can import `edge`, and finds `files` (name: bytes) under /input.
+    It can import `edge`, and finds `files` (name: bytes) under /input. This build's collector
+    cannot see the locals of large functions, so collect only at the top level of a script.
     """
     with tempfile.TemporaryDirectory() as folder:
         ignore = shutil.ignore_patterns("__pycache__")
@@ -25,7 +35,7 @@ def run(source, files=None):
             (Path(folder) / name).write_bytes(content)
         done = subprocess.run(
             [sys.executable, "-m", "tests.support.micropython", folder],
-            input="import sys; sys.path.insert(0, '/input')\n" + source,
+            input=_RUNNER.format(source),
             capture_output=True,
             text=True,
             cwd=ROOT,
