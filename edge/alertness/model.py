@@ -2,9 +2,9 @@
 
 # Weights in thousandths, beside 1000 for the fall of the pulse, and thresholds in points.
 MODEL = {
-    "hf_rise": 240,
-    "arousal": -3150,
-    "low": 170,
-    "normal": 135,
-    "high": 100,
+    "hf_rise": 190,
+    "arousal": -2950,
+    "low": 140,
+    "normal": 110,
+    "high": 85,
 }

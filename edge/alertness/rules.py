@@ -19,11 +19,11 @@ _SLIDE_LIMIT = const(85)  # over its 44 minutes: a pulse that loses 12 % an hour
 _PULSE_ONLY_WEIGHT = const(3)  # these three wander a third as much as the weighted sum does
 _NAMED_SHARE = const(5)  # an alert names each sign that brings a fifth of the limit
 
-_STRESS_LIMIT = const(300)  # a pulse 35 % up, or 23 % up with variability halved
+_STRESS_LIMIT = const(300)  # a pulse 35 % up, or 15 % up with variability down fourfold
 _STRESS_THRESHOLDS = {"low": 70, "normal": 0, "high": -70}
-# The pulse leads: the others swing 10 to 20 times as far, and get about half its say.
-_BAEVSKY_PER_PULSE = const(16)
-_LF_PER_PULSE = const(25)
+# LF power and Baevsky's index often differ this much between two windows at rest.
+_SCATTER = const(450)
+_VARIABILITY_PER_PULSE = const(12)  # under mental load they move about this much more than pulse
 
 
 class DrowsyByBaseline:
@@ -70,8 +70,9 @@ class StressByBaseline:
         self.evidence = ""
 
     def margin(self, window: Window, signs: "Baseline") -> int:
-        # Mental load flattens LF. A rise is no sign of calm, since arousal can bring one too.
-        rigidity = signs.baevsky_rise // _BAEVSKY_PER_PULSE + max(0, signs.lf_fall) // _LF_PER_PULSE
+        # The opposite changes are no sign of calm, since arousal can bring a surge of LF too.
+        beyond_scatter = max(0, signs.baevsky_rise - _SCATTER) + max(0, signs.lf_fall - _SCATTER)
+        rigidity = beyond_scatter // _VARIABILITY_PER_PULSE
         if rigidity * _NAMED_SHARE < _STRESS_LIMIT:
             self.evidence = "stress: pulse far above the driver's usual level"
         else:

@@ -17,6 +17,7 @@ from host_tools.recordings.model import Floats
 
 FEWEST_WINDOWS = 10  # in a class, for its mean and deviation to mean anything
 _WORST_USEFUL_ERROR = 0.45  # the mean of misses and false alarms; a coin gives 0.5
+_MOST_FALSE = 0.25  # of normal windows; beyond this a box would hardly stop sounding
 _LEAST_SD = 0.001  # the box's resolution of K
 _LEAST_EXPECTED = 5  # windows in each bin of Pearson's test
 _FITTED_TERMS = 3  # the count, the mean and the deviation
@@ -91,10 +92,13 @@ class ClassFit:
 
     @property
     def chosen(self) -> tuple[str, ...]:
-        """The spectra that tell the class best, or none if they do little better than a coin."""
-        errors = self.left_out or self.fitted
-        best = min(errors, key=lambda spectra: errors[spectra].balanced)
-        return best if errors[best].balanced <= _WORST_USEFUL_ERROR else ()
+        """The spectra that tell the class best, or none if they guess or cry wolf."""
+        useful = [
+            (errors.balanced, spectra)
+            for spectra, errors in (self.left_out or self.fitted).items()
+            if errors.balanced <= _WORST_USEFUL_ERROR and errors.false <= _MOST_FALSE
+        ]
+        return min(useful)[1] if useful else ()
 
 
 @dataclass(frozen=True)

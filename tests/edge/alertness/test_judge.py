@@ -130,7 +130,7 @@ def test_a_slight_drift_and_one_step_down_from_activity_are_no_slide():
     [
         (60, 300, "pulse well below"),
         (65.5, 600, "resting level, and HF power up"),
-        (68, 1200, "HF power sharply up"),
+        (68.7, 1200, "HF power sharply up"),
     ],
 )
 def test_the_evidence_names_the_signs(hr_bpm, hf_ms2, words):
