@@ -16,6 +16,7 @@ _RR_SPAN = const(15)
 _STEP_SPAN = const(47)
 _LEAST_KNOWN = const(3)  # intervals needed before their median can count beats
 _LEAST_STEP_TICKS = const(16)  # added to the median step: 4 ms, for the rounding of beat times
+_SLOWER_PROOF = const(4)  # beats are not missed alternately for this long without a sign of noise
 _MOST_FILLED = const(5)  # a hole of more intervals than this stays a gap
 
 # Limits in median steps.
@@ -117,10 +118,24 @@ class MedianCleaner:
             beat = 1
             self._give(rr, rr, search.skipped[1] > 0)
         else:
-            search.run(self._held, usual, step, before, self._last_step)
+            search.run(
+                self._held, max(usual, self._shortest_ahead()), step, before, self._last_step
+            )
             beat = search.beat
             self._retime(before, step)
         self._advance(beat)
+
+    def _shortest_ahead(self) -> int:
+        """Several long intervals in a row are a slower pulse that the median has yet to follow."""
+        if self._held < _SLOWER_PROOF:
+            return 0
+        offsets = self._search.offset_ticks
+        shortest = MAX_RR_TICKS
+        for i in range(1, _SLOWER_PROOF + 1):
+            if self._search.skipped[i]:
+                return 0
+            shortest = min(shortest, offsets[i] - offsets[i - 1])
+        return shortest
 
     def _retime(self, before: int, step: int) -> None:
         """Share a hop's time among its intervals, sloping as the intervals around it do."""

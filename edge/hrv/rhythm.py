@@ -31,6 +31,9 @@ _SLOWEST_TICKS = const(5600)
 # At a pulse under 60, a breath can be as short as three beats.
 _SLOW_TICKS = const(4000)
 
+# A beat of another shape weighs as much as a typical step of fibrillation, even when on time.
+_ECTOPIC_SWING = const(2500)
+
 # A run starts within one beat at under 0.7 of the steady RR, and ends within this many beats.
 _SHORTEST_RUN = const(5)  # two extra beats in a row make four short intervals
 _LONGEST_RUN = const(64)
@@ -86,6 +89,8 @@ class Rhythm:
         self._swing += step * (10 * self._step_1 - 5 * self._step_2 + lean) - (self._swing >> 5)
         self._step_2 = self._step_1
         self._step_1 = step
+        if ectopic:
+            self._swing -= _ECTOPIC_SWING
         if ectopic or abs(rr - before) > mean >> 2:
             return _WILD
         return _LARGE if abs(step) > 16 else 0
@@ -99,13 +104,14 @@ class Rhythm:
         self._slot = (slot + 1) % _SPAN
 
     def _judge(self, start_ticks: int, end_ticks: int) -> None:
-        if self._irregular:
-            self._irregular = self._large >= _LARGE_TO_STAY
+        was_irregular = self._irregular
+        enough = _LARGE_TO_STAY if was_irregular else _LARGE_TO_ENTER
+        self._irregular = self._swing < 0 and self._large >= enough
+        if self._irregular and was_irregular:
             self._history.mark_irregular(start_ticks, end_ticks)
-        elif self._large >= _LARGE_TO_ENTER and self._swing < 0:
-            self._irregular = True
+        elif self._irregular:
             self._mark_back(_SPAN, end_ticks)
-        elif self._wild >= _WILD_IN_BURST and self._swing < 0:
+        elif self._swing < 0 and self._wild >= _WILD_IN_BURST:
             self._mark_back(_BURST_SPAN, end_ticks)
 
     def _follow_run(self, rr: int, before: int, start_ticks: int) -> None:

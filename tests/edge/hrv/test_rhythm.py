@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from edge.records import ECTOPIC, IRREGULAR, NORMAL
+from host_tools.analysis.beat_windows import run_beats
+from host_tools.recordings.opening import open_recording
+from tests.support.rr import METHODS, percent_errors, spoilt, swaying, times_of
+
+SINUS_MS = 1000 * np.diff(swaying(duration_s=200, jitter_ms=3))
+RANDOM = np.random.default_rng(1).standard_normal(400)
+RHYTHMS = {
+    "fibrillation": 700 * np.exp(0.15 * RANDOM[:300]),
+    "fast fibrillation": 450 * np.exp(0.12 * RANDOM),
+    "slow fibrillation": 1100 * np.exp(0.2 * RANDOM[:180]),
+    "bigeminy": [550, 1050] * 120,
+    "late bigeminy": [740, 860] * 120,
+    "trigeminy": [800, 620, 980] * 80,
+}
+
+
+def reasons(run, from_s=120, to_s=np.inf):
+    return {window.reason for window in run.windows if from_s <= window.end_s <= to_s}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("rhythm", RHYTHMS)
+def test_a_sustained_irregular_rhythm_has_no_figures(rhythm, method):
+    run = run_beats(times_of(RHYTHMS[rhythm]), settings={"cleaning.method": method})
+    assert reasons(run, 70) == {IRREGULAR}
+    assert np.isnan([run.column(name)[6:] for name in ("hr", "lf_hf")]).all()
+
+
+def test_shape_alone_shows_bigeminy():
+    times = times_of(SINUS_MS)
+    labels = [ECTOPIC if i % 2 else NORMAL for i in range(len(times))]
+    assert reasons(run_beats(times, labels=labels)) == {IRREGULAR}
+
+
+def test_figures_return_after_fibrillation():
+    run = run_beats(times_of(np.r_[SINUS_MS, RHYTHMS["fibrillation"], SINUS_MS]))
+    assert reasons(run, 120, 200) == reasons(run, 540) == {""}
+    assert reasons(run, 240, 480) == {IRREGULAR}
+
+
+@pytest.mark.parametrize("burst", [[550, 1150] * 8, [400] * 20])
+def test_a_short_burst_is_cut_out(burst):
+    run = run_beats(times_of(np.r_[SINUS_MS[:90], burst, SINUS_MS[90:220]]))
+    true = run_beats(times_of(SINUS_MS)).column("hf")[11:19]
+    assert reasons(run) == {""}
+    assert percent_errors(run.column("hf")[11:19], true).max() < 25
+
+
+def test_scattered_bad_beats_are_no_rhythm():
+    assert reasons(run_beats(spoilt(times_of(SINUS_MS), 0.08, seed=0))) == {""}
+
+
+@pytest.mark.parametrize(
+    ("name", "from_s", "reason"),
+    [
+        ("mitdb/210.atr", 0, IRREGULAR),
+        ("mitdb/221.atr", 0, IRREGULAR),
+        ("mitdb/119.atr", 0, IRREGULAR),
+        ("mitdb/113.atr", 0, ""),
+        ("state/fantasia-y2.csv", 3000, ""),
+        ("state/fantasia-y4.csv", 3000, ""),
+        ("state/gudb18.csv", 0, ""),
+    ],
+)
+def test_real_rhythms(data, name, from_s, reason):
+    times = open_recording(data / name).times_s - from_s
+    assert reasons(run_beats(times[(times >= 0) & (times < 300)])) == {reason}

@@ -1,0 +1,73 @@
+"""Beat series for the cleaning and the figures: made up, spoilt, and checked against scipy."""
+
+import numpy as np
+
+from edge.settings.table import defaults
+from host_tools.analysis.beat_windows import run_beats
+from host_tools.analysis.reference import k_ratio, window_figures
+
+OFF = {"cleaning.method": "off"}
+METHODS = ("median", "wavelet", "wavelet-classic", "off")
+K_CUTOFFS = {
+    "k_amplitude": "k.drowsy_amplitude_cutoff_mhz",
+    "k_phase": "k.drowsy_phase_cutoff_mhz",
+    "k_amplitude_stress": "k.stress_amplitude_cutoff_mhz",
+    "k_phase_stress": "k.stress_phase_cutoff_mhz",
+}
+
+
+def times_of(rr_ms):
+    return np.r_[0, np.cumsum(rr_ms)] / 1000
+
+
+def swaying(mean_ms=850, tones=((0.1, 30), (0.25, 20)), duration_s=300, jitter_ms=0):
+    """Beat times whose intervals follow a sum of (Hz, ms) tones, read at each interval's end."""
+    rng = np.random.default_rng(0)
+    hz, size_ms = np.transpose(tones)
+    times = [0.0]
+    while times[-1] < duration_s:
+        rr = mean_ms
+        for _ in range(6):
+            rr = mean_ms + size_ms @ np.sin(2 * np.pi * hz * (times[-1] + rr / 1000))
+        times.append(times[-1] + (rr + jitter_ms * rng.standard_normal()) / 1000)
+    return np.array(times)
+
+
+def spoilt(times_s, share, seed):
+    """Each beat has this chance of one of four faults: missed, extra, premature or mistimed."""
+    rng = np.random.default_rng(seed)
+    count = len(times_s)
+    fault = np.where(rng.random(count) < share, rng.integers(4, size=count), -1)
+    fault[[0, -1]] = -1
+    rr = np.diff(times_s, prepend=0)
+    extra = (times_s - rr * rng.uniform(0.3, 0.7, count))[fault == 1]
+    early = rr * rng.uniform(0.2, 0.4, count) * (fault == 2)
+    slip = rng.choice([-1, 1], count) * rng.uniform(0.06, 0.12, count) * (fault == 3)
+    return np.sort(np.r_[(times_s - early + slip)[fault != 0], extra])
+
+
+def percent_errors(found, true):
+    """For each window that has a true value; NaN where the found one is withheld."""
+    return 100 * np.abs(found / true - 1)[np.isfinite(true)]
+
+
+def rescaled(rr_ms, pulse_bpm, sdnn_ms):
+    """A real series moved to another pulse and variability."""
+    return times_of(60_000 / pulse_bpm + (rr_ms - rr_ms.mean()) * sdnn_ms / rr_ms.std())
+
+
+def against_reference(times_s, settings, after_gap=None):
+    """Each figure's values on the box and by scipy, over the windows that have figures."""
+    cutoffs = {**defaults(), **settings}
+    run = run_beats(times_s, after_gap, settings)
+    shown = np.array([not window.reason for window in run.windows])
+    ends_s, rr_ms, _ = run.intervals.T
+    exact = [window_figures(ends_s, rr_ms, w.end_s) for w in run.windows if not w.reason]
+    pairs = {}
+    for field in ("hr_bpm", "sdnn_ms", "rmssd_ms", "lf_ms2", "hf_ms2", "lf_hf", "baevsky"):
+        name = field if field == "lf_hf" else field.split("_")[0]
+        pairs[name] = run.column(name)[shown], np.array([getattr(f, field) for f in exact])
+    for name, key in K_CUTOFFS.items():
+        spectra = np.reshape([getattr(f, name.split("_")[1]) for f in exact], (-1, 65))
+        pairs[name] = run.column(name)[shown], k_ratio(spectra, cutoffs[key] / 1000)
+    return pairs
