@@ -118,9 +118,8 @@ class MedianCleaner:
             beat = 1
             self._give(rr, rr, search.skipped[1] > 0)
         else:
-            search.run(
-                self._held, max(usual, self._shortest_ahead()), step, before, self._last_step
-            )
+            usual = max(usual, self._shortest_ahead())
+            search.run(self._held, usual, step, before, self._last_step)
             beat = search.beat
             self._retime(before, step)
         self._advance(beat)

@@ -24,9 +24,9 @@ _BURST_SPAN = const(16)
 _WILD_IN_BURST = const(13)
 
 # A healthy heart varies more as it slows, so a large step is RR² / 10 s: 5 % at a pulse of 120
-# and 10 % at 60. It stays within 4 % and 14 %.
+# and 10 % at 60. It is at least 20 ms, which coarse beat times alone can make, and at most 14 %.
 _LARGE_DIVISOR_TICKS = const(40000)
-_FASTEST_TICKS = const(1600)
+_LEAST_LARGE_TICKS = const(80)
 _SLOWEST_TICKS = const(5600)
 # At a pulse under 60, a breath can be as short as three beats.
 _SLOW_TICKS = const(4000)
@@ -81,7 +81,7 @@ class Rhythm:
 
     def _classify(self, rr: int, before: int, ectopic: bool) -> int:
         mean = (rr + before) >> 1
-        large = mean * max(_FASTEST_TICKS, min(mean, _SLOWEST_TICKS)) // _LARGE_DIVISOR_TICKS
+        large = max(mean * min(mean, _SLOWEST_TICKS) // _LARGE_DIVISOR_TICKS, _LEAST_LARGE_TICKS)
         step = max(-48, min(((rr - before) << 4) // large, 48))
         # With r1 and r2 the steps' autocorrelations, this follows r1 - r2 / 2 + 0.1. That is -0.4
         # for fibrillation, lower for bigeminy, and positive for breaths of 3.2 beats or more.

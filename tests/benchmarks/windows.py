@@ -29,7 +29,7 @@ def agreement(series):
     for pulse_bpm in (35, 60, 100, 180):
         for sdnn_ms in (0.5, 5, round(4000 / pulse_bpm), round(8000 / pulse_bpm)):
             runs = [
-                against_reference(rescaled(rr[: 4 * pulse_bpm], pulse_bpm, sdnn_ms), OFF)
+                against_reference(rescaled(rr[: 4 * pulse_bpm], pulse_bpm, sdnn_ms), OFF, 1)
                 for rr in series
             ]
             worst = {}

@@ -56,13 +56,17 @@ def rescaled(rr_ms, pulse_bpm, sdnn_ms):
     return times_of(60_000 / pulse_bpm + (rr_ms - rr_ms.mean()) * sdnn_ms / rr_ms.std())
 
 
-def against_reference(times_s, settings, after_gap=None):
-    """Each figure's values on the box and by scipy, over the windows that have figures."""
+def against_reference(times_s, settings, least_quality=0):
+    """Each figure's values on the box and by scipy, over the windows that have figures.
+
+    Where the box cuts out an irregular stretch, scipy has no way to know. `least_quality` can
+    leave those windows out.
+    """
     cutoffs = {**defaults(), **settings}
-    run = run_beats(times_s, after_gap, settings)
-    shown = np.array([not window.reason for window in run.windows])
+    run = run_beats(times_s, settings=settings)
+    shown = np.isfinite(run.column("sdnn")) & (run.column("quality") >= least_quality)
     ends_s, rr_ms, _ = run.intervals.T
-    exact = [window_figures(ends_s, rr_ms, w.end_s) for w in run.windows if not w.reason]
+    exact = [window_figures(ends_s, rr_ms, run.windows[i].end_s) for i in np.flatnonzero(shown)]
     pairs = {}
     for field in ("hr_bpm", "sdnn_ms", "rmssd_ms", "lf_ms2", "hf_ms2", "lf_hf", "baevsky"):
         name = field if field == "lf_hf" else field.split("_")[0]
