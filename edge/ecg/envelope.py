@@ -98,6 +98,15 @@ class Envelope:
         self._damage[(block + 1) & BLOCK_MASK] = damage
         return peak
 
+    def level_around(self, position: int) -> int:
+        """The mean bend from 130 to 230 ms away, on the quieter side: a QRS may fill the other."""
+        own = position // CELL
+        before = after = 0
+        for away in range(4, 8):
+            before += self.cells[(own - away) & CELL_MASK]
+            after += self.cells[(own + away) & CELL_MASK]
+        return log(min(before, after) >> 2)
+
     def damage_between(self, first: int, last: int) -> int:
         """The worst damage in the blocks from one position to another."""
         worst = INTACT

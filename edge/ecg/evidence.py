@@ -1,6 +1,7 @@
 """Weighs one candidate: 32 clues from its surroundings and its shape go into a small network.
 
 Every clue is a ratio or a correlation, so neither the ECG's size nor its polarity matters.
+Evidence is the natural logarithm of the odds for a beat, in sixteenths.
 """
 
 from edge.compat import const
@@ -8,7 +9,7 @@ from edge.ecg import weights
 from edge.ecg.envelope import BLOCK, BLOCK_MASK, CELL, CELL_MASK, bend, strongest_bend
 from edge.ecg.shapes import PERFECT
 from edge.ecg.trace import TRACE_MASK
-from edge.ecg.vectors import WIDTH, add_products, log
+from edge.ecg.vectors import OCTAVE, WIDTH, add_products, log
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,16 +18,16 @@ if TYPE_CHECKING:
     from edge.ecg.envelope import Envelope
     from edge.ecg.shapes import Shapes
 
-NAT = const(16)  # evidence is the natural logarithm of the odds for a beat, times this
 BLOCKS_AHEAD = const(3)  # that must be in the envelope, after the candidate's own
 _BLOCKS_BEHIND = const(8)  # 2 s, which holds the last beat at a pulse of 30
+_STARVED_BLOCKS = const(12)  # 3 s with no sure beat
 _LIMIT = const(96)  # a ratio beyond 64 says no more than 64 does
 _LOBE_REACH = const(12)  # samples between the R and the S of one complex
 
 
 def _misfit(correlation: int) -> int:
     """Spreads out the correlations near 1, where the differences matter."""
-    return log(PERFECT + 8 - correlation) - 128
+    return log(PERFECT + 8 - correlation if correlation < PERFECT else 8) - 128
 
 
 class Evidence:
@@ -38,12 +39,11 @@ class Evidence:
         self.shapes = shapes
         self.surroundings = [0] * WIDTH
         self.likeness = [0] * WIDTH
-        self._first = [0] * WIDTH
+        self._first = [0] * WIDTH  # the network's two layers
         self._second = [0] * WIDTH
-        self._result = [0]
         self.beat_level = 0  # of the bend of recent sure beats; 0 before the first
         self._usual_fit = 0  # how well recent beats fitted the usual shape
-        self.unsure_blocks = 255  # since the last sure beat
+        self._unsure_blocks = 255  # since the last sure beat
         self._floor = 0  # these five are levels over the blocks around a candidate
         self._mean = 0
         self._swing = 0
@@ -51,8 +51,11 @@ class Evidence:
         self._ahead = 0
 
     def add_block(self) -> None:
-        if self.unsure_blocks < 255:
-            self.unsure_blocks += 1
+        if self._unsure_blocks < 255:
+            self._unsure_blocks += 1
+
+    def is_starved(self) -> bool:
+        return self._unsure_blocks >= _STARVED_BLOCKS
 
     def add_fit(self, usual_fit: int) -> None:
         """Note how well a beat, sure or not, fitted the usual shape."""
@@ -61,7 +64,7 @@ class Evidence:
     def add_sure_beat(self, position: int) -> None:
         level = log(abs(bend(self.ring, position)))
         self.beat_level += (level - self.beat_level + 2) >> 2 if self.beat_level else level
-        self.unsure_blocks = 0
+        self._unsure_blocks = 0
 
     def survey(self, position: int) -> None:
         """Take stock of the 3 s around a block, before its candidates are weighed."""
@@ -88,6 +91,10 @@ class Evidence:
         self._behind = behind
         self._ahead = ahead
 
+    def is_background(self, level: int) -> bool:
+        """No higher than the noise and under half the height of a beat: not worth weighing."""
+        return level < self._mean + 6 and level < self.beat_level - OCTAVE
+
     def weigh(self, position: int) -> int:
         """The evidence that the bend at `position` is a beat."""
         height = bend(self.ring, position)
@@ -96,7 +103,7 @@ class Evidence:
         self._compare_with_neighbours(position, level)
         self._compare_with_background(position, level)
         self._compare_with_shapes(position, height)
-        return self.judge()
+        return self._judge()
 
     def _compare_with_neighbours(self, position: int, level: int) -> None:
         """Against the cells from 100 to 380 ms away, and the largest bends beyond them."""
@@ -147,7 +154,7 @@ class Evidence:
             clues[12] = 32
         self._compare_with(shapes.usual, 6)
         clues[13] = _misfit(self._usual_fit)
-        clues[14] = log(self.unsure_blocks + 4) - 64
+        clues[14] = log(self._unsure_blocks + 4) - 64
         clues[15] = self.beat_level - self._mean if self.beat_level else 0
 
     def _compare_with(self, shape: int, first: int) -> None:
@@ -163,7 +170,7 @@ class Evidence:
         clues[first + 4] = log(shapes.shares[shape] >> 5) - 64
         clues[first + 5] = 4 * known - 24
 
-    def judge(self) -> int:
+    def _judge(self) -> int:
         """Run the clues through two layers of 16 rectified units. Weights are in 256ths."""
         surroundings = self.surroundings
         likeness = self.likeness
@@ -185,4 +192,4 @@ class Evidence:
         for i in range(WIDTH):
             if second[i] > 0:
                 total += (second[i] >> 8) * weights.RESULT[i]
-        return total >> 9
+        return total >> 9  # clues and units are in 32nds, and evidence in 16ths

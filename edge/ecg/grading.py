@@ -1,11 +1,11 @@
 """Times and labels each detected beat, and learns from those that are sure."""
 
 from edge.compat import const
-from edge.ecg.envelope import BLOCK, GAP, INTACT, bend
-from edge.ecg.evidence import NAT
+from edge.ecg.envelope import GAP, INTACT, bend
+from edge.ecg.recognition import SAME, follow_swap, other_shape, usual_centre
 from edge.ecg.rhythm import LONGEST
 from edge.ecg.shapes import PERFECT
-from edge.ecg.timing import peak_ticks, usual_lobe
+from edge.ecg.timing import matched_ticks, peak_ticks
 from edge.ecg.trace import POSITION_MASK, distance
 from edge.records import DOUBTFUL, ECTOPIC, NORMAL, Beat
 
@@ -16,26 +16,30 @@ if TYPE_CHECKING:
     from edge.ecg.evidence import Evidence
     from edge.ecg.quality import Quality
 
-_SURE = 2 * NAT  # odds of 7 to 1 from the candidate alone
-_CERTAIN = 4 * NAT
+# Evidence from the candidate alone: odds of about 3, 7 and 55 to 1.
+_LIKELY = const(16)
+_SURE = const(32)
+_CERTAIN = const(64)
 
-# Correlations with a learned shape, in 1024ths.
-_SAME = const(870)
-_ALIKE = const(740)
-_MIRRORED = const(-950)
+# What a beat adds to its shape's share. In bigeminy the sinus beat stays the usual one.
+_ON_TIME_WEIGHT = const(4)
+_EARLY_WEIGHT = const(1)
 
-_ESTABLISHED = const(3)  # beats in a shape's average
-_CLOSEST = const(44)  # samples; leaves room for two beats 200 ms apart to have been moved
+_QUIET = const(56)  # as a level: beats bend 11 times as much as the trace around them
+_CLOSEST = const(49)  # samples; any nearer, and two beats could swap places when they are timed
 _FORGOTTEN = const(2048)  # samples; keeps the last beat's position clear of the wrap
-_STARVED_BLOCKS = const(20)  # after 5 s with no sure beat, a new shape is taken more readily
-HOOK = None
+_BRIDGED_COST = const(20)  # of quality, for lost or clipped samples near the beat
 
 
 class Grader:
-    """Serves either detector. `on_beat` gets each beat that is worth giving out."""
+    """Serves either detector. `on_beat` gets each beat."""
 
     def __init__(
-        self, evidence: "Evidence", quality: "Quality", origin: int, on_beat: "Callable[[Beat], None]"
+        self,
+        evidence: "Evidence",
+        quality: "Quality",
+        origin: int,
+        on_beat: "Callable[[Beat], None]",
     ) -> None:
         self._evidence = evidence
         self._ring = evidence.ring
@@ -44,9 +48,8 @@ class Grader:
         self._quality = quality
         self._on_beat = on_beat
         self._beat = Beat()
-        self._last = (origin + 6 - _CLOSEST) & POSITION_MASK  # so no beat is cut by the start
-        self._last_interval = 0
-        self._last_convincing = False
+        self._last = (origin + 8 - _CLOSEST) & POSITION_MASK  # so no beat is cut by the start
+        self._mean_interval = 0
         self._broken = True
 
     def interrupt(self) -> None:
@@ -59,83 +62,79 @@ class Grader:
 
     def grade(self, position: int, evidence: int) -> None:
         """Take a beat's strongest bend and the evidence for it."""
-        if distance(position, self._last) < _CLOSEST:
+        interval = distance(position, self._last)
+        if interval < _CLOSEST:
             return
-        shapes = self._shapes
-        centre = self._find_centre(position, evidence)
-        interval = distance(centre, self._last)
-        if interval < _CLOSEST // 2:
-            return
-        usual_fit = shapes.fit(shapes.usual)
-        shape = self._recognise()
-        known = shape >= 0 and shapes.counts[shape] >= _ESTABLISHED
-        if interval >= LONGEST or self._envelope.damage_between(self._last, centre) == GAP:
-            self._broken = True
-        label = self._label(centre, evidence, known)
-        if HOOK: HOOK(self, centre, evidence, known, shape)
-        self._support(interval, evidence >= _SURE and shape >= 0)
-        self._evidence.add_fit(usual_fit)
-        if evidence >= _SURE:
-            self._learn(shape, centre, position, evidence, 8 * interval < 7 * self._last_interval)
-        self._last = centre & POSITION_MASK
-        self._last_interval = min(interval, LONGEST)
-        self._give_out(centre, label, evidence, usual_fit)
-
-    def _find_centre(self, position: int, evidence: int) -> int:
-        """The point to time the beat by. The shapes are left looking at it."""
-        shapes = self._shapes
-        shapes.look(position)
-        fit = shapes.fit(shapes.usual)
-        if fit <= _MIRRORED and evidence >= _SURE and shapes.same_size(shapes.usual):
-            shapes.mirror()  # the leads have been swapped
-            shapes.look(position)
-        elif fit < _SAME and shapes.counts[shapes.usual]:
-            centre = usual_lobe(self._ring, shapes, position)
-            if shapes.fit(shapes.usual) >= _ALIKE:
-                return centre
-            shapes.look(position)
-        return position
-
-    def _recognise(self) -> int:
-        """The learned shape that the beat has, or -1."""
-        shapes = self._shapes
-        if shapes.fit(shapes.usual) >= _SAME:
-            return shapes.usual
-        other = shapes.best_other()
-        return other if shapes.fit(other) >= _SAME else -1
-
-    def _label(self, centre: int, evidence: int, known: bool) -> str:
         shapes = self._shapes
         usual = shapes.usual
-        if evidence < NAT or self._quality.searching() and evidence < _CERTAIN:
+        early = 8 * interval < 7 * self._mean_interval
+        quiet = self._evidence.beat_level - self._envelope.level_around(position) >= _QUIET
+
+        shapes.look(position)
+        if evidence >= _SURE:
+            follow_swap(shapes, position)
+        centre = usual_centre(self._ring, shapes, position, early, quiet)
+        shape = other_shape(shapes) if centre is None else usual
+        self._evidence.add_fit(shapes.fit(usual))
+
+        self._describe(position, evidence, shape, quiet)
+        convincing = evidence >= _LIKELY and shape >= 0
+        self._quality.add_beat(interval, convincing, self._beat.label == DOUBTFUL)
+        if evidence >= _SURE:
+            self._learn(position, evidence, shape, early, quiet)
+        self._give_out(position, centre, interval)
+        self._broken = shapes.usual != usual  # the new usual shape may be timed by another lobe
+
+    def _describe(self, position: int, evidence: int, shape: int, quiet: bool) -> None:
+        """Quality is half evidence and half shape, and under 50 only for a doubtful beat."""
+        shapes = self._shapes
+        intact = self._envelope.damage_between(position, position) == INTACT
+        fit = shapes.fit(shapes.usual if shape < 0 else shape)
+        score = 50 * min(evidence, _CERTAIN) // _CERTAIN + 50 * fit // PERFECT
+        if not intact:
+            score -= _BRIDGED_COST
+        beat = self._beat
+        beat.label = self._label(evidence, shape, quiet, intact)
+        if beat.label == DOUBTFUL:
+            beat.quality = max(0, min(score, 49))
+        else:
+            beat.quality = max(50, min(score, 100))
+
+    def _label(self, evidence: int, shape: int, quiet: bool, intact: bool) -> str:
+        shapes = self._shapes
+        if evidence < (_SURE if self._quality.searching() else _LIKELY):
             return DOUBTFUL
-        if shapes.fit(usual) >= _ALIKE:
+        if shape == shapes.usual:
             return NORMAL
-        if shapes.counts[usual] == 0:
-            return NORMAL if evidence >= _CERTAIN else DOUBTFUL
-        if shapes.counts[usual] < _ESTABLISHED or self._envelope.damage_between(centre, centre):
+        if evidence < _SURE:
             return DOUBTFUL
-        return ECTOPIC if evidence >= (_SURE if known else _CERTAIN) else DOUBTFUL
+        if shapes.shares[shapes.usual] == 0:
+            return NORMAL  # the very first beat
+        # An odd shape makes an ectopic beat only if neither noise nor lost samples explain it.
+        real = intact and (quiet or (shape >= 0 and shapes.is_established(shape)))
+        return ECTOPIC if real and shapes.is_established(shapes.usual) else DOUBTFUL
 
-    def _support(self, interval: int, convincing: bool) -> None:
-        if convincing and self._last_convincing and interval < LONGEST:
-            self._quality.add_support(interval)
-        self._last_convincing = convincing
-
-    def _learn(self, shape: int, centre: int, position: int, evidence: int, early: bool) -> None:
+    def _learn(self, position: int, evidence: int, shape: int, early: bool, quiet: bool) -> None:
+        shapes = self._shapes
         if shape < 0:
-            if evidence < _CERTAIN and self._evidence.unsure_blocks < _STARVED_BLOCKS:
-                return
-            shape = self._shapes.start(1 if bend(self._ring, centre) > 0 else -1)
-        self._shapes.learn(shape, early)
+            settled = shapes.is_established(shapes.usual) and not self._evidence.is_starved()
+            if evidence >= _CERTAIN or not settled:
+                shape = shapes.start(bend(self._ring, position))
+        elif not quiet and shapes.fit(shape) < SAME:
+            shape = -1
+        if shape >= 0:
+            shapes.learn(shape, _EARLY_WEIGHT if early else _ON_TIME_WEIGHT)
         self._evidence.add_sure_beat(position)
 
-    def _give_out(self, centre: int, label: str, evidence: int, usual_fit: int) -> None:
-        self._quality.add_beat(label == DOUBTFUL)
+    def _give_out(self, position: int, centre: "int | None", interval: int) -> None:
         beat = self._beat
-        beat.ticks = peak_ticks(self._ring, centre)
-        beat.label = label
-        beat.quality = max(0, min(100, 40 + evidence))
-        beat.after_gap = self._broken
-        self._broken = False
+        if centre is None:
+            beat.ticks = peak_ticks(self._ring, position)
+        else:
+            beat.ticks = matched_ticks(self._shapes, centre)
+        gap = interval >= LONGEST or self._envelope.damage_between(self._last, position) == GAP
+        beat.after_gap = gap or self._broken
+        if not beat.after_gap:
+            self._mean_interval += (interval - self._mean_interval) >> 2
+        self._last = position
         self._on_beat(beat)

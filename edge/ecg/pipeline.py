@@ -62,7 +62,7 @@ class EcgPipeline:
         if gain != self._gain or channel != self._channel:
             self._repair.gap = True
         if channel != self._channel:
-            self._shapes.forget()
+            self._shapes.multiply(0)
             self._method = ""
         self._gain, self._channel = gain, channel
         self._repair.set_gain(gain)

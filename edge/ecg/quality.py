@@ -2,6 +2,7 @@
 
 from edge.compat import const
 from edge.ecg.envelope import LEAST_BEND
+from edge.ecg.rhythm import LONGEST
 from edge.records import CLIPPED, FLAT, GOOD, LEAD_OFF, LOST, NO_HEART, NOISY
 
 TYPE_CHECKING = False
@@ -9,17 +10,18 @@ if TYPE_CHECKING:
     from edge.ecg.repair import Repair
 
 _LEAD_OFF_SAMPLES = const(25)  # a tenth of a second
-_MISSING_SAMPLES = const(125)
+_MISSING_SAMPLES = const(125)  # half a second; a shorter loss shows only as a gap between beats
 _CLIPPED_SAMPLES = const(50)  # more than the tips of the R waves
 
 # Spans in blocks of 256 ms.
 _FLAT_BLOCKS = const(10)  # longer than an interval at a pulse of 30
-_DOUBT_BLOCKS = const(5)
-_SILENT_BLOCKS = const(16)
+_DOUBT_BLOCKS = const(5)  # so that each doubtful beat marks at least one second
+_SILENT_BLOCKS = const(16)  # 4 s with no beat at all, longer than the look-ahead
 _GRACE_BLOCKS = const(28)  # at the start: the look-ahead, and three beats at a pulse of 40
 
 # Presence is the share of recent time that convincing beats account for, in 1024ths. It fades by
 # a sixteenth each block, so it remembers about 4 s.
+_ALWAYS = const(1024)
 _FOUND = const(400)
 _GONE = const(120)
 
@@ -28,8 +30,9 @@ class Quality:
     """What the samples show is reported at once; what the beats show comes up to 3 s late."""
 
     def __init__(self) -> None:
-        self.heart = False
+        self._heart = False
         self._presence = 0
+        self._last_convincing = False
         self._grace = _GRACE_BLOCKS
         self._still = 0
         self._doubt = 0
@@ -40,7 +43,7 @@ class Quality:
         self._still = min(self._still + 1, _FLAT_BLOCKS) if peak < LEAST_BEND else 0
         self._presence -= (self._presence + 15) >> 4
         if self._presence < _GONE:
-            self.heart = False
+            self._heart = False
         if self._grace:
             self._grace -= 1
         if self._doubt:
@@ -48,20 +51,20 @@ class Quality:
         if self._silence < _SILENT_BLOCKS:
             self._silence += 1
 
-    def add_support(self, interval: int) -> None:
-        """Count an interval, in samples, between two convincing beats."""
-        self._presence = min(self._presence + interval, 1024)
-        if self._presence >= _FOUND:
-            self.heart = True
-
-    def add_beat(self, doubtful: bool) -> None:
+    def add_beat(self, interval: int, convincing: bool, doubtful: bool) -> None:
+        """Take a beat `interval` samples after the last. Convincing: likely, of a known shape."""
         self._silence = 0
         if doubtful:
             self._doubt = _DOUBT_BLOCKS
+        if convincing and self._last_convincing and interval < LONGEST:
+            self._presence = min(self._presence + interval, _ALWAYS)
+            if self._presence >= _FOUND:
+                self._heart = True
+        self._last_convincing = convincing
 
     def searching(self) -> bool:
         """There is no heart to be found, and it is not just too early to tell."""
-        return not self.heart and not self._grace
+        return not self._heart and not self._grace
 
     def end_second(self, repair: "Repair") -> str:
         """Name the second, and clear the counts of its missing samples."""

@@ -1,7 +1,5 @@
 """Mends the raw stream: bridges lost and clipped samples, and takes out lone spikes."""
 
-from array import array
-
 from edge.compat import const
 from edge.timebase import (
     COUNTS_PER_MV,
@@ -10,6 +8,10 @@ from edge.timebase import (
     SAMPLE_MAX,
     SAMPLE_MIN,
 )
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
 
 MENDED_MASK = const(127)  # the ring holds one step of the pipeline and the bridge behind it
 BRIDGE = const(10)  # 40 ms: a longer hole could hide a whole QRS, so it counts as a gap
@@ -20,7 +22,7 @@ class Repair:
     """Fills `mended`. A sample there is final once BRIDGE more have followed it."""
 
     def __init__(self) -> None:
-        self.mended = array("i", bytes(4 * (MENDED_MASK + 1)))
+        self.mended = [0] * (MENDED_MASK + 1)
         self.head = 0  # where the next sample goes
         self.lost = 0  # these three count samples until the owner clears them
         self.lead_off = 0
@@ -30,29 +32,36 @@ class Repair:
         self.started = False  # a real sample has come
         self._hole = 0  # missing samples just before `head`, up to BRIDGE + 1
         self.last = 0
-        self._jump = 0  # a smaller step from the last sample needs no second look
-        self._spike = 0
+        self._step = 0  # 0.5 mV in counts; a smaller step is no spike
+        self._far_from_rail = 0
 
     def set_gain(self, gain: int) -> None:
-        self._spike = COUNTS_PER_MV * gain // 2
+        self._step = COUNTS_PER_MV * gain // 2
+        self._far_from_rail = SAMPLE_MAX - (MENDED_MASK + 1) * self._step
 
     def feed(self, samples: "array[int]", start: int, stop: int) -> None:
+        """Take no more samples than the ring has room for."""
         mended = self.mended
         head = self.head
         last = self.last
-        jump = self._jump
-        low = SAMPLE_MIN
-        high = SAMPLE_MAX
+        rise = self._safe_step(last)
+        fall = -rise
         for i in range(start, stop):
             sample = samples[i]
-            if abs(sample - last) < jump and low < sample < high:
+            if fall < sample - last < rise:
                 mended[head] = last = sample
             else:
                 mended[head] = last = self._inspect(sample, head)
-                jump = self._jump
+                rise = self._safe_step(last)
+                fall = -rise
             head = (head + 1) & MENDED_MASK
         self.head = head
         self.last = last
+
+    def _safe_step(self, last: int) -> int:
+        """Steps smaller than this need no second look: they cannot even creep to a rail."""
+        settled = self.started and self._hole == 0 and abs(last) < self._far_from_rail
+        return self._step if settled else 0
 
     def _inspect(self, sample: int, head: int) -> int:
         """Deal with a mark, a big step or the end of a hole, and return the value to store."""
@@ -70,7 +79,6 @@ class Repair:
         else:
             self.gap = True
         self._hole = 0
-        self._jump = self._spike
         return sample
 
     def _count_missing(self, mark: int) -> None:
@@ -80,7 +88,6 @@ class Repair:
             self.lead_off += 1
         else:
             self.clipped += 1
-        self._jump = 0
         if self._hole <= BRIDGE:
             self._hole += 1
         if self._hole > BRIDGE:
@@ -100,6 +107,8 @@ class Repair:
         """If `sample` comes back from an excursion of one or two samples, bridge that."""
         mended = self.mended
         fall = abs(mended[(head - 1) & MENDED_MASK] - sample)
+        if fall < self._step:
+            return
         for width in range(1, 3):
             before = mended[(head - width - 1) & MENDED_MASK]
             slope = abs(before - mended[(head - width - 2) & MENDED_MASK])

@@ -3,6 +3,7 @@
 from edge.compat import const
 from edge.ecg.envelope import BLOCK, BLOCK_MASK, CELL, CELL_MASK, GAP, LEAST_BEND, strongest_bend
 from edge.ecg.evidence import BLOCKS_AHEAD
+from edge.ecg.recognition import explore
 from edge.ecg.rhythm import Chain
 from edge.ecg.trace import POSITION_MASK
 from edge.ecg.vectors import log
@@ -36,11 +37,14 @@ class ShapeDetector:
         while True:
             slot = chain.decide(until, start + BLOCK)
             if slot < 0:
-                return
+                break
             self._grader.grade(chain.positions[slot], chain.evidence[slot])
             chain.accept(slot)
+        if self._evidence.is_starved():
+            self._explore((until - BLOCK) & POSITION_MASK)
 
     def _find_candidates(self, start: int) -> None:
+        """Weigh each cell that tops its neighbours and is no mere side lobe."""
         envelope = self._envelope
         evidence = self._evidence
         cells = envelope.cells
@@ -61,10 +65,28 @@ class ShapeDetector:
                 if not surveyed:
                     evidence.survey(start)
                     surveyed = True
+                if evidence.is_background(log(height)):
+                    continue
                 position = strongest_bend(self._ring, cell * CELL - 1, cell * CELL + CELL, 0)
                 self._chain.add(position & POSITION_MASK, evidence.weigh(position))
 
+    def _explore(self, start: int) -> None:
+        """Try out a block's strongest bend, if none within half a second is stronger."""
+        peaks = self._envelope.peak
+        own = start // BLOCK
+        peak = peaks[own & BLOCK_MASK]
+        for block in range(own - 2, own + 3):
+            if peaks[block & BLOCK_MASK] > peak:
+                return
+        if peak >= log(LEAST_BEND) and self._envelope.damage_between(start, start) != GAP:
+            shapes = self._evidence.shapes
+            position = strongest_bend(self._ring, start - 1, start + BLOCK, 0)
+            shapes.look(position)
+            self._evidence.add_fit(shapes.fit(shapes.usual))
+            explore(self._ring, shapes, position)
+
     def _least_level(self, own: int) -> int:
+        """Relative to recent beats, or to the signal nearby if that has shrunk."""
         peaks = self._envelope.peak
         highest = 0
         for block in range(own - 4, own + BLOCKS_AHEAD + 1):

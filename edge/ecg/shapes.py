@@ -12,6 +12,8 @@ SHAPES = const(4)  # the usual beat and three others
 PERFECT = const(1024)  # a correlation of 1, and the length of a learned vector
 _LARGEST_SUM = const(16384)  # keeps a vector's squared length under 2^28
 _ALL_BEATS = const(4096)  # shares add up to at most this
+_ESTABLISHED = const(3)  # beats in a shape's average
+_MEMORY = const(12)  # and the most that it stands for
 
 
 class View:
@@ -26,6 +28,7 @@ class View:
         self._fine = fine
         self._vector = [0] * WIDTH
         self._length = 1
+        self._products = [0] * SHAPES
         self._learned = [[0] * WIDTH for _ in range(SHAPES)]
         self.level = 0  # logarithm of the vector's length
         self.levels = [0] * SHAPES  # the same for each shape
@@ -43,12 +46,12 @@ class View:
             square += value * value
         self._length = length = root(square, total // scale + WIDTH)
         self.level = log(length * scale)
-        fits = self.fits
+        products = self._products
         for shape in range(SHAPES):
-            fits[shape] = 0
-        add_products(self._learned, vector, fits)
+            products[shape] = 0
+        add_products(self._learned, vector, products)
         for shape in range(SHAPES):
-            fits[shape] = min(fits[shape] // length, PERFECT)
+            self.fits[shape] = products[shape] // length
 
     def _take_fine(self, position: int) -> int:
         ring = self._ring
@@ -79,6 +82,10 @@ class View:
             total += abs(change)
             last = value
         return total
+
+    def overlap(self, shape: int) -> int:
+        """The correlation with a shape, 16 times as finely as in `fits`."""
+        return 16 * self._products[shape] // self._length
 
     def multiply(self, factor: int) -> None:
         for learned in self._learned:
@@ -117,7 +124,7 @@ class Shapes:
         self.broad.look(position)
 
     def fit(self, shape: int) -> int:
-        return (self.fine.fits[shape] + 3 * self.broad.fits[shape]) >> 2
+        return (self.fine.fits[shape] + self.broad.fits[shape]) >> 1
 
     def best_other(self) -> int:
         """The shape that fits best, apart from the usual one."""
@@ -131,42 +138,37 @@ class Shapes:
         """Within about 30 %."""
         return abs(self.broad.level - self.broad.levels[shape]) <= 6
 
-    def mirror(self) -> None:
-        """Turn every shape upside down."""
-        for shape in range(SHAPES):
-            self.signs[shape] = -self.signs[shape]
-        self.fine.multiply(-1)
-        self.broad.multiply(-1)
+    def is_established(self, shape: int) -> bool:
+        return self.counts[shape] >= _ESTABLISHED
 
-    def forget(self) -> None:
+    def multiply(self, factor: int) -> None:
+        """Turn every shape upside down with -1, or forget them all with 0."""
         for shape in range(SHAPES):
-            self.signs[shape] = self.shares[shape] = self.counts[shape] = 0
-        self.fine.multiply(0)
-        self.broad.multiply(0)
+            self.signs[shape] *= factor
+            self.shares[shape] *= abs(factor)
+            self.counts[shape] *= abs(factor)
+        self.fine.multiply(factor)
+        self.broad.multiply(factor)
 
-    def start(self, sign: int) -> int:
-        """Give up the rarest shape for a new one, and return its number."""
+    def start(self, bend: int) -> int:
+        """Replace the rarest shape by one with this bend at its centre, and return its number."""
         shares = self.shares
         rarest = self.usual
         for shape in range(SHAPES):
             if shares[shape] < shares[rarest]:
                 rarest = shape
         shares[rarest] = self.counts[rarest] = 0
-        self.signs[rarest] = sign
+        self.signs[rarest] = 1 if bend > 0 else -1
         return rarest
 
-    def learn(self, shape: int, early: bool) -> None:
-        """Average what was last looked at into a shape.
-
-        An early beat counts for less, so in bigeminy the sinus beat stays the usual one.
-        """
-        self.counts[shape] = parts = min(self.counts[shape] + 1, 12)
+    def learn(self, shape: int, weight: int) -> None:
+        """Average the present outline into a shape, and give it `weight`/64 of all shares."""
+        self.counts[shape] = parts = min(self.counts[shape] + 1, _MEMORY)
         self.fine.blend(shape, parts)
         self.broad.blend(shape, parts)
         shares = self.shares
-        shift = 6 if early else 4
         for other in range(SHAPES):
-            shares[other] -= shares[other] >> shift
-        shares[shape] += _ALL_BEATS >> shift
+            shares[other] -= shares[other] * weight >> 6
+        shares[shape] += _ALL_BEATS * weight >> 6
         if 4 * shares[shape] > 5 * shares[self.usual]:
             self.usual = shape

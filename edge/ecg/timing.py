@@ -1,7 +1,8 @@
-"""Finds the same point in every beat of the usual shape, to a fraction of a sample."""
+"""Times a beat to a fraction of a sample."""
 
 from edge.compat import const
 from edge.ecg.envelope import bend
+from edge.ecg.trace import POSITION_MASK
 from edge.timebase import TICKS_MASK, TICKS_PER_SAMPLE
 
 TYPE_CHECKING = False
@@ -10,40 +11,40 @@ if TYPE_CHECKING:
 
     from edge.ecg.shapes import Shapes
 
-_REACH = const(20)  # samples: the lobes of one complex lie within 80 ms
+_CLIMB = const(3)  # samples that noise may have moved a lobe's top
 
 
-def usual_lobe(ring: "array[int]", shapes: "Shapes", position: int) -> int:
-    """The lobe near `position` at which the usual shape fits best.
-
-    The strongest bend may be the R in one beat and the S in the next. `shapes` must be looking at
-    `position`, and is left looking at the result.
-    """
-    usual = shapes.usual
-    sign = shapes.signs[usual]
-    best = shapes.fit(usual)
-    centre = position
-    least = abs(bend(ring, position)) >> 2
-    before = sign * bend(ring, position - _REACH - 1)
-    here = sign * bend(ring, position - _REACH)
-    for at in range(position - _REACH, position + _REACH + 1):
-        after = sign * bend(ring, at + 1)
-        if here > least and before < here >= after and at != position:
-            shapes.look(at)
-            if shapes.fit(usual) > best:
-                best = shapes.fit(usual)
-                centre = at
-        before = here
-        here = after
-    shapes.look(centre)
-    return centre
+def matched_ticks(shapes: "Shapes", position: int) -> int:
+    """Where the usual shape lines up best. In noise this is steadier than any one peak."""
+    here = _overlap(shapes, position)
+    before = _overlap(shapes, position - 1)
+    after = _overlap(shapes, position + 1)
+    for _ in range(_CLIMB):
+        if before > here and before > after:
+            position -= 1
+            after, here = here, before
+            before = _overlap(shapes, position - 1)
+        elif after > here:
+            position += 1
+            before, here = here, after
+            after = _overlap(shapes, position + 1)
+    return _top_ticks(position, before, here, after)
 
 
 def peak_ticks(ring: "array[int]", position: int) -> int:
-    """The top of a parabola through the three bends around a lobe."""
+    """The top of the lobe at `position`, for a beat with no shape to line up with."""
     before = bend(ring, position - 1)
-    after = bend(ring, position + 1)
-    curve = 2 * bend(ring, position) - before - after
-    shift = (TICKS_PER_SAMPLE * (after - before) + curve) // (2 * curve) if curve else 0
+    return _top_ticks(position, before, bend(ring, position), bend(ring, position + 1))
+
+
+def _overlap(shapes: "Shapes", position: int) -> int:
+    shapes.broad.look(position)
+    return shapes.broad.overlap(shapes.usual)
+
+
+def _top_ticks(position: int, before: int, here: int, after: int) -> int:
+    """The top of a parabola through three values."""
+    curve = 2 * here - before - after
+    shift = ((after - before) * (TICKS_PER_SAMPLE // 2) + curve // 2) // curve if curve else 0
     shift = max(-TICKS_PER_SAMPLE, min(shift, TICKS_PER_SAMPLE))
-    return (position * TICKS_PER_SAMPLE + shift) & TICKS_MASK
+    return ((position & POSITION_MASK) * TICKS_PER_SAMPLE + shift) & TICKS_MASK

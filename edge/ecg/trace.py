@@ -9,7 +9,7 @@ from array import array
 from edge.compat import const
 from edge.ecg.repair import BRIDGE, MENDED_MASK
 
-TRACE_MASK = const(2047)
+TRACE_MASK = const(1023)  # 4 s: the look-ahead, and 1 s before a beat for its P wave
 POSITION_MASK = const(0x1FFFFFF)  # wraps together with the ticks
 _HALF_WRAP = const(0x1000000)
 
@@ -43,17 +43,14 @@ class Trace:
         for i in range(TRACE_MASK + 1):
             self.ring[i] = value
 
-    def extend(self, mended: "array[int]", head: int, count: int) -> None:
+    def extend(self, mended: "list[int]", head: int, count: int) -> None:
         """Filter the `count` samples that have become final in `mended`."""
         first = head - BRIDGE - count
         mask = MENDED_MASK
-        x1 = mended[(first - 1) & mask]
-        x2 = mended[(first - 2) & mask]
-        x3 = mended[(first - 3) & mask]
-        x4 = mended[(first - 4) & mask]
-        x5 = mended[(first - 5) & mask]
-        sum1 = x1 + x2 + x3 + x4 + x5
-        sum2 = sum1 - x1 + mended[(first - 6) & mask]
+        sum1 = 0
+        for i in range(first - 5, first):
+            sum1 += mended[i & mask]
+        sum2 = sum1 - mended[(first - 1) & mask] + mended[(first - 6) & mask]
         ring = self.ring
         divisor = self._divisor
         shift = self.end - first

@@ -1,0 +1,136 @@
+"""Fits the QRS network and rewrites edge/ecg/weights.py.
+
+The clues depend on the shapes that the detector has learned, and so on its own decisions. Each
+round therefore runs the real detector with the last round's weights, and fits on what it saw.
+"""
+
+import textwrap
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.special import expit
+
+from edge.ecg import weights
+from edge.ecg.evidence import Evidence
+from edge.ecg.pipeline import EcgPipeline
+from edge.settings.table import defaults
+from tests.benchmarks.qrs_scenes import scenes
+from tests.support.data import counts, require
+from tests.support.ecg import FS
+
+SCENES_PER_ROUND = (200, 500, 1500, 2500)
+CLUE_SCALE, WEIGHT_SCALE, NAT = 32, 256, 16  # what 1.0 is in the integer network
+EPOCHS, BATCH, RATE, DECAY = 20, 1024, 0.015, 0.02
+
+
+def observe(stream, first_round):
+    """One row per candidate: its position and its 32 clues."""
+    rows = []
+    weigh = Evidence.weigh
+
+    def record(self, position):
+        evidence = weigh(self, position)
+        clues = self.surroundings
+        rows.append([position, *clues, *self.likeness])
+        if first_round:  # no weights yet: a beat is what towers over its neighbours
+            return min(6 * min(clues[0], clues[1], clues[6] + 16) - NAT, 5 * NAT)
+        return evidence
+
+    with patch.object(Evidence, "weigh", record):
+        EcgPipeline(defaults(), lambda beat: None).feed(stream, 0, len(stream))
+    return np.array(rows).reshape(-1, 33)
+
+
+def label(clean, positions):
+    """Whether each candidate is a main lobe of an annotated beat, and how much it should count."""
+    if len(clean.beats_s) == 0:
+        return np.zeros(len(positions)), np.ones(len(positions))
+    smooth = np.convolve(clean.mv, np.ones(5), "same")
+    bend = abs(2 * smooth - np.roll(smooth, 4) - np.roll(smooth, -4))
+    beats = np.minimum(np.round(clean.beats_s * FS).astype(int), len(bend) - 1)
+    nearest = beats[abs(positions[:, None] - beats).argmin(axis=1)]
+    near = abs(positions - nearest) <= 0.11 * FS
+    own = maximum_filter1d(bend, 7)[np.clip(positions, 0, len(bend) - 1)]
+    main = near & (own >= 0.6 * maximum_filter1d(bend, 45)[nearest])
+    return main, np.where(near & ~main, 0.1, 1)
+
+
+def train(clues, truth, importance):
+    """Minimise the cross-entropy with Adam; returns weights and biases, layer by layer."""
+    rng = np.random.default_rng(0)
+    clues = (clues / CLUE_SCALE).astype(np.float32)
+    truth, importance = truth.astype(np.float32), importance.astype(np.float32)
+    net = []
+    for inputs, outputs in (32, 16), (16, 16), (16, 1):
+        net.append(rng.normal(0, inputs**-0.5, (inputs, outputs)).astype(np.float32))
+        net.append(np.full(outputs, 0.1, np.float32))
+    means, squares = [0 * part for part in net], [0 * part + 1e-4 for part in net]
+    for epoch in range(EPOCHS):
+        rate = RATE * (1 - epoch / EPOCHS) ** 2
+        for batch in np.array_split(rng.permutation(len(clues)), len(clues) // BATCH):
+            slopes = _gradient(net, clues[batch], truth[batch], importance[batch])
+            for part, slope, mean, square in zip(net, slopes, means, squares, strict=True):
+                mean += 0.1 * (slope - mean)
+                square += 0.005 * (slope * slope - square)
+                part -= rate * (mean / (np.sqrt(square) + 1e-7) + DECAY * part)
+    return net
+
+
+def _gradient(net, clues, truth, importance):
+    first = np.maximum(clues @ net[0] + net[1], 0)
+    second = np.maximum(first @ net[2] + net[3], 0)
+    error = (expit(second @ net[4] + net[5]) - truth[:, None]) * importance[:, None] / len(clues)
+    back2 = error @ net[4].T * (second > 0)
+    back1 = back2 @ net[2].T * (first > 0)
+    layers = (clues, back1), (first, back2), (second, error)
+    return [slope for below, back in layers for slope in (below.T @ back, back.sum(axis=0))]
+
+
+def source(net):
+    """The text of weights.py."""
+
+    def whole(values, scale):
+        return tuple(np.round(values * scale).astype(int).tolist())
+
+    def row(name, values, scale):
+        text = textwrap.fill(str(whole(values, scale))[1:-1] + ",", 96)
+        return f"{name} = (\n{textwrap.indent(text, '    ')}\n)\n"
+
+    def matrix(name, values):
+        rows = "".join(f"    {whole(unit, WEIGHT_SCALE)},\n" for unit in values.T)
+        return f"{name} = (\n{rows})\n"
+
+    bias = CLUE_SCALE * WEIGHT_SCALE
+    return (
+        '"""The QRS network\'s weights, written by `python -m tests.benchmarks.fit_qrs`."""\n\n'
+        "# ruff: noqa: E501\n# fmt: off\n"
+        + matrix("SURROUNDINGS", net[0][:16])
+        + matrix("LIKENESS", net[0][16:])
+        + row("FIRST_BIAS", net[1], bias)
+        + matrix("SECOND", net[2])
+        + row("SECOND_BIAS", net[3], bias)
+        + row("RESULT", net[4][:, 0], WEIGHT_SCALE)
+        + f"RESULT_BIAS = {whole(net[5], bias)[0]}\n"
+    )
+
+
+def main():
+    data = require()
+    seen = []
+    for number, count in enumerate(SCENES_PER_ROUND):
+        parts = []
+        for clean, mv in scenes(data, count, seed=number):
+            rows = observe(counts(mv), first_round=number == 0)
+            parts.append((rows[:, 1:], *label(clean, rows[:, 0])))
+        seen = [*seen[-1:], parts]
+        columns = zip(*(part for parts in seen for part in parts), strict=True)
+        text = source(train(*map(np.concatenate, columns)))
+        exec(text, vars(weights))
+        print(f"round {number + 1} of {len(SCENES_PER_ROUND)} fitted", flush=True)
+    Path(weights.__file__).write_text(text)
+
+
+if __name__ == "__main__":
+    main()
