@@ -127,7 +127,10 @@ def _draw(fit: KFit, path: Path) -> None:
 
 def _draw_errors(axes: "Axes", name: str, fit: ClassFit) -> None:
     for spectrum, found in fit.sweeps.items():
-        axes.plot(CUTOFFS_MHZ / 1000, found.error, "o-", markevery=[found.best], label=spectrum)
+        cutoffs_hz = CUTOFFS_MHZ / 1000
+        [line] = axes.plot(cutoffs_hz, found.error, "o-", markevery=[found.best], label=spectrum)
+        axes.plot(cutoffs_hz, found.balanced, "--", color=line.get_color(), linewidth=0.8)
+    axes.plot([], "--", color="grey", linewidth=0.8, label="with equal shares")
     axes.axhline(fit.share, color="grey", linestyle=":", label='always "normal"')
     axes.set(title=f"{name} against normal", xlabel="Cut-off (Hz)", ylabel="Total error")
     axes.set_ylim(bottom=0)
@@ -153,4 +156,5 @@ def _draw_densities(axes: "Axes", fit: KFit, name: str, spectrum: str) -> None:
     axes.axvline(threshold, color="black", linestyle="--", label=f"threshold {threshold:.3g}")
     title = f"{spectrum.capitalize()} K at {CUTOFFS_MHZ[best] / 1000:.3f} Hz"
     axes.set(title=title, xlabel="K", ylabel="Density")
+    axes.locator_params("x", nbins=6)
     axes.legend(fontsize="small")

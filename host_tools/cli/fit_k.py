@@ -1,5 +1,6 @@
 """cabpulse fit-k"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -36,8 +37,12 @@ def command(
     from host_tools.analysis.k_windows import labelled_windows, pulse_windows
     from host_tools.output import staged
 
-    if len(sources) > 1 and not by_pulse:
-        raise InputError("Give one folder with an index.tsv, or add --by-pulse for recordings.")
+    first = Path(sources[0])
+    is_index = first.is_dir() or first.suffix.lower() in (".tsv", ".csv", ".txt")
+    if not by_pulse and (len(sources) > 1 or not is_index):
+        raise InputError(
+            "That is not one folder with an index.tsv. For recordings, add --by-pulse."
+        )
     with staged(out):
         pass  # refuse a folder that cannot be written before the long part
     with terminal.progress("Measuring K") as progress:
