@@ -36,23 +36,31 @@ print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
 """
 ON_PICO = """
 import gc, time
-gc.collect()
-before = gc.mem_alloc()
-import chain
-from edge.records import Sink
-monitor, block = chain.build({{}}, Sink()), chain.new_block()
-spent = [0] * {blocks}
-with open("/input/samples", "rb") as file:
-    for step in range({steps}):
-        file.readinto(block)
-        start = time.ticks_us()
-        monitor.feed(block, chain.BLOCK)
-        spent[step] = time.ticks_diff(time.ticks_us(), start)
-if {show}:
-    print(*spent)
-    del spent
+gc.disable()
+
+def feed(steps, show):
+    block = chain.new_block()
+    with open("/input/samples", "rb") as file:
+        for step in range(steps):
+            file.readinto(block)
+            start = time.ticks_us()
+            monitor.feed(block, chain.BLOCK)
+            if show:
+                print(time.ticks_diff(time.ticks_us(), start))
+
+def live():
     gc.collect()
-    print(gc.mem_alloc() - before)
+    return gc.mem_alloc()
+
+start = live()
+import edge.monitor, edge.settings.table
+loaded = live()
+import chain
+before = live()
+monitor = chain.build(dict(), chain.Sink())
+feed({steps}, {show})
+state = live() - before
+print(loaded - start, state)
 """
 
 
@@ -110,7 +118,7 @@ def pico(scratch):
     blocks, quiet = len(ecg) // chain.BLOCK, 250 * 130 // chain.BLOCK
 
     def run(steps, show=False):
-        return micropython.run(ON_PICO.format(blocks=blocks, steps=steps, show=show), files)
+        return micropython.run(ON_PICO.format(steps=steps, show=show), files)
 
     start, middle, end = (run(steps)[1] for steps in (0, quiet, blocks))
     for name, fuel in (
@@ -122,10 +130,11 @@ def pico(scratch):
 
     # Fuel cannot be read from inside, so the clock picks out the steps to count exactly.
     printed = [run(blocks, show=True)[0].splitlines() for _ in range(REPEATS)]
-    spent_us = np.min([np.array(lines[0].split(), int) for lines in printed], axis=0)
+    spent_us = np.min([np.array(lines[:-1], int) for lines in printed], axis=0)
     longest = max(run(step + 1)[1] - run(step)[1] for step in np.argsort(spent_us)[-3:].tolist())
     print(f"longest step: {longest:,} fuel, {longest / FUEL_PER_US / 1000:.0f} ms on a Pico")
-    print(f"live heap, bytecode included: {int(printed[0][1]) / 1000:.1f} kB")
+    code_kb, state_kb = np.array(printed[0][-1].split(), int) / 1000
+    print(f"live heap: {state_kb:.1f} kB of state, {code_kb:.1f} kB of code compiled from source")
 
 
 def day(scratch):

@@ -11,21 +11,29 @@ from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from tests.support import chain, micropython
 from tests.support.data import counts
 
-ROOM = 50_000
+ROOM = 25_000
 LOCKED_RUN = """
-import micropython, chain
-log = chain.Log({room})
-monitor, block = chain.build({changes!r}, log), chain.new_block()
-with open("/input/samples", "rb") as file:
-    micropython.heap_lock()
-    try:
-        chain.feed_file(monitor, file, block)
-        monitor.acknowledge()
-        monitor.finish()
-    finally:
-        micropython.heap_unlock()
-for line in log.lines():
-    print(line)
+import gc, micropython
+gc.disable()
+import chain
+
+def main():
+    log = chain.Log({room})
+    monitor, block = chain.build({changes!r}, log), chain.new_block()
+    with open("/input/samples", "rb") as file:
+        micropython.heap_lock()
+        try:
+            chain.feed_file(monitor, file, block)
+            monitor.acknowledge()
+            monitor.finish()
+        finally:
+            micropython.heap_unlock()
+    values = log.values
+    for at in range(0, log.count, 4):
+        print(values[at], values[at + 1], values[at + 2], values[at + 3])
+
+gc.collect()
+main()
 """
 
 
