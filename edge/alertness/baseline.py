@@ -15,6 +15,7 @@ _WINDOW = const(12)  # the two minutes that one window holds
 _SETTLING_PAUSE = const(18)  # settling is over after three minutes without a new low,
 _SETTLING_MOST = const(120)  # and after twenty minutes in any case
 _AROUSAL_MEMORY = const(60)  # after a racing pulse, ten minutes of slowing is only recovery
+_STEADY = const(30)  # five minutes show that a fast pulse is this driver's own
 _REST_DELAY = const(90)  # a new low counts as rest 15 minutes later, if no alarm came of it
 _SLIDE_BLOCK = const(66)
 _SLIDE_BLOCKS = const(5)
@@ -31,6 +32,7 @@ _SETTLING_FALL = const(30)  # a fall of 3 % while learning shows that the pulse 
 _NEW_LOW = const(5)
 _EXERTION = const(100)  # a pulse 10 % up suppresses HF, whose return would then look like a rise
 _CALM_PULSE = const(11265)  # points(78_000): above 78 a minute a seated adult is not at rest
+_FASTEST_REST = const(11462)  # points(95_000): that limit for a pulse that is fast but steady
 # Caps keep any one sign from outvoting the others.
 _PULSE_CAP = const(150)
 _HF_CAP = const(700)  # a doubling
@@ -63,9 +65,8 @@ class Baseline:
         self.baevsky_rise = 0  # above the usual stress index
         self.lf_fall = 0  # below the usual LF power
         self._pulse = self._hf = self._lf = self._baevsky = 0
-        self._rest_q = self._hf_q = self._usual_pulse_q = self._usual_lf_q = (
-            self._usual_baevsky_q
-        ) = 0
+        self._rest_q = self._hf_q = 0
+        self._usual_pulse_q = self._usual_lf_q = self._usual_baevsky_q = 0
         self._latest = array("h", [0] * _AROUSAL_MEMORY)
         self._latest_at = 0
         self._history = array("h", [0] * _HISTORY)  # pulses while not drowsy
@@ -78,6 +79,7 @@ class Baseline:
         self._since_drowsy = _REST_DELAY
         self._settling_left = 0
         self._settling_low = 0
+        self._steady_left = _STEADY  # negative once the pulse has risen well above rest
         for i in range(_AROUSAL_MEMORY):
             self._latest[i] = 0
 
@@ -102,7 +104,8 @@ class Baseline:
         self.pulse_fall = clamp((self._rest_q >> _Q) - now, _PULSE_CAP)
         self.below_usual = (self._usual_pulse_q >> _Q) - now
         self.hf_rise = clamp(self._hf - (self._hf_q >> _Q), _HF_CAP)
-        self.arousal = clamp(max(0, max(self._latest) - _CALM_PULSE), _AROUSAL_CAP)
+        calm = _CALM_PULSE if self._steady_left else _FASTEST_REST
+        self.arousal = clamp(max(0, max(self._latest) - calm), _AROUSAL_CAP)
         self.slide = self._steady_fall()
         self.pulse_rise = pulse - (self._usual_pulse_q >> _Q)
         self.baevsky_rise = clamp(self._baevsky - (self._usual_baevsky_q >> _Q), _VARIABILITY_CAP)
@@ -124,6 +127,7 @@ class Baseline:
         else:
             self._follow_levels(min(_WINDOW - 1 + self._count, _HF_FOLLOW), _USUAL_FOLLOW)
             self._follow_rest()
+            self._watch_steadiness()
 
     def _learn_first(self) -> None:
         span = _WINDOW - 1 + self._count  # the signal so far, in steps of 10 s
@@ -162,6 +166,13 @@ class Baseline:
             pulse = self._pulse_ago(_REST_DELAY)
             span = _REST_FALL if pulse << _Q < self._rest_q else _REST_RISE
             self._rest_q = _follow(self._rest_q, pulse, span)
+
+    def _watch_steadiness(self) -> None:
+        """A pulse that has kept near its resting level all trip is this driver's calm one."""
+        if self._pulse - (self._rest_q >> _Q) > _EXERTION:
+            self._steady_left = -1
+        elif self._steady_left > 0:
+            self._steady_left -= 1
 
     def _pulse_ago(self, windows: int) -> int:
         return self._history[(self._history_at - windows) % _HISTORY]

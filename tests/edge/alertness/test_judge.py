@@ -111,6 +111,12 @@ def test_dozing_off_after_settling_is_caught():
     assert 25 < drive.minutes(DROWSY)[0] < 32
 
 
+@pytest.mark.parametrize("hr_bpm", [55, 84, 94])
+def test_dozing_off_is_caught_from_a_steady_pulse_at_any_level(hr_bpm):
+    drive = Drive().until(30, course((20, hr_bpm), (24, 0.85 * hr_bpm)))
+    assert 21 < drive.minutes(DROWSY)[0] < 26
+
+
 @pytest.mark.parametrize(("start", "end"), [(72, 62), (75, 58), (95, 80), (56, 48)])
 def test_a_slow_slide_over_an_hour_is_drowsiness(start, end):
     drive = Drive().until(130, course((10, start), (70, end)))
