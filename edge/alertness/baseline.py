@@ -32,7 +32,7 @@ _SETTLING_FALL = const(30)  # a fall of 3 % while learning shows that the pulse 
 _NEW_LOW = const(5)
 _EXERTION = const(100)  # a pulse 10 % up suppresses HF, whose return would then look like a rise
 _CALM_PULSE = const(11265)  # points(78_000): above 78 a minute a seated adult is not at rest
-_FASTEST_REST = const(11462)  # points(95_000): that limit for a pulse that is fast but steady
+_FASTEST_REST = const(11513)  # points(100_000): the top of the normal resting range
 # Caps keep any one sign from outvoting the others.
 _PULSE_CAP = const(150)
 _HF_CAP = const(700)  # a doubling
@@ -104,8 +104,8 @@ class Baseline:
         self.pulse_fall = clamp((self._rest_q >> _Q) - now, _PULSE_CAP)
         self.below_usual = (self._usual_pulse_q >> _Q) - now
         self.hf_rise = clamp(self._hf - (self._hf_q >> _Q), _HF_CAP)
-        calm = _CALM_PULSE if self._steady_left else _FASTEST_REST
-        self.arousal = clamp(max(0, max(self._latest) - calm), _AROUSAL_CAP)
+        above_calm = max(0, max(self._latest) - _CALM_PULSE) if self._steady_left else 0
+        self.arousal = clamp(above_calm, _AROUSAL_CAP)
         self.slide = self._steady_fall()
         self.pulse_rise = pulse - (self._usual_pulse_q >> _Q)
         self.baevsky_rise = clamp(self._baevsky - (self._usual_baevsky_q >> _Q), _VARIABILITY_CAP)
@@ -169,7 +169,7 @@ class Baseline:
 
     def _watch_steadiness(self) -> None:
         """A pulse that has kept near its resting level all trip is this driver's calm one."""
-        if self._pulse - (self._rest_q >> _Q) > _EXERTION:
+        if self._pulse > min((self._rest_q >> _Q) + _EXERTION, _FASTEST_REST):
             self._steady_left = -1
         elif self._steady_left > 0:
             self._steady_left -= 1
