@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from edge.records import Sink
+from host_tools.box.pico_image import build_image
 from host_tools.recordings.opening import open_ecg
 from host_tools.recordings.wfdb_writer import WfdbWriter
 from tests.support import chain, data, micropython
@@ -35,16 +36,16 @@ used = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
 """
 ON_PICO = """
-import gc, time
+import array, gc, time
 gc.disable()
 
 def feed(steps, show):
-    block = chain.new_block()
+    block = array.array("i", bytes(40))
     with open("/input/samples", "rb") as file:
         for step in range(steps):
             file.readinto(block)
             start = time.ticks_us()
-            monitor.feed(block, chain.BLOCK)
+            monitor.feed(block, 10)
             if show:
                 print(time.ticks_diff(time.ticks_us(), start))
 
@@ -52,15 +53,19 @@ def live():
     gc.collect()
     return gc.mem_alloc()
 
+def build():
+    from edge.monitor import Monitor
+    from edge.records import Sink
+    from edge.settings.table import defaults
+    return Monitor(defaults(), Sink())
+
 start = live()
-import edge.monitor, edge.settings.table
-loaded = live()
-import chain
-before = live()
-monitor = chain.build(dict(), chain.Sink())
+monitor = build()
 feed({steps}, {show})
-state = live() - before
-print(loaded - start, state)
+whole = live()
+second = build()  # the code is loaded by now, so this adds only state
+state = live() - whole
+print(whole - start, state)
 """
 
 
@@ -114,7 +119,7 @@ def signal_chain(scratch):
 
 def pico(scratch):
     ecg = ecg_mv("nstdb/118e06")[250 * 170 : 250 * 420]  # 130 s to fill a window, then noise
-    files = {"samples": data.counts(ecg).tobytes(), "chain.py": Path(chain.__file__).read_bytes()}
+    files = {"samples": data.counts(ecg).tobytes()}
     blocks, quiet = len(ecg) // chain.BLOCK, 250 * 130 // chain.BLOCK
 
     def run(steps, show=False):
@@ -133,8 +138,17 @@ def pico(scratch):
     spent_us = np.min([np.array(lines[:-1], int) for lines in printed], axis=0)
     longest = max(run(step + 1)[1] - run(step)[1] for step in np.argsort(spent_us)[-3:].tolist())
     print(f"longest step: {longest:,} fuel, {longest / FUEL_PER_US / 1000:.0f} ms on a Pico")
-    code_kb, state_kb = np.array(printed[0][-1].split(), int) / 1000
-    print(f"live heap: {state_kb:.1f} kB of state, {code_kb:.1f} kB of code compiled from source")
+
+    compiled = {f"compiled/{name}": code for name, code in build_image().files.items()}
+    as_deployed = 'import sys; sys.path.insert(0, "/input/compiled")' + ON_PICO.format(
+        steps=blocks, show=False
+    )
+    for name, line in (
+        ("as deployed", micropython.run(as_deployed, files | compiled)[0]),
+        ("compiled on the board", printed[0][-1]),
+    ):
+        whole_kb, state_kb = np.array(line.split(), int) / 1024
+        print(f"live heap {name}: {whole_kb:.1f} kB, of which {state_kb:.1f} kB is state")
 
 
 def day(scratch):

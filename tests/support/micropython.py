@@ -32,6 +32,7 @@ def run(source, files=None):
         ignore = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / "edge", Path(folder) / "edge", ignore=ignore)
         for name, content in (files or {}).items():
+            (Path(folder) / name).parent.mkdir(parents=True, exist_ok=True)
             (Path(folder) / name).write_bytes(content)
         done = subprocess.run(
             [sys.executable, "-m", "tests.support.micropython", folder],
