@@ -17,7 +17,7 @@ BLOCK = const(64)
 CELL_MASK = const(127)
 BLOCK_MASK = const(31)
 REACH = const(4)  # samples of trace that must follow a block before it is summed up
-LEAST_BEND = const(6)  # 9 uV, well above the chip's noise; a 50 uV QRS gives about 30
+LEAST_BEND = const(4)  # 6 uV, just above the chip's noise; a narrow 50 uV QRS gives about 30
 
 # What is wrong with a block's samples.
 INTACT = const(0)

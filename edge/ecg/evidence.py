@@ -59,7 +59,7 @@ class Evidence:
 
     def add_fit(self, usual_fit: int) -> None:
         """Note how well a beat, sure or not, fitted the usual shape."""
-        self._usual_fit += (usual_fit - self._usual_fit) >> 3
+        self._usual_fit += (usual_fit - self._usual_fit) >> (2 if self.is_starved() else 3)
 
     def add_sure_beat(self, position: int) -> None:
         level = log(abs(bend(self.ring, position)))

@@ -32,7 +32,7 @@ _BRIDGED_COST = const(20)  # of quality, for lost or clipped samples near the be
 
 
 class Grader:
-    """Serves either detector. `on_beat` gets each beat."""
+    """Serves either detector. `on_beat` gets each beat, but no doubtful ones from mere noise."""
 
     def __init__(
         self,
@@ -78,8 +78,8 @@ class Grader:
         self._evidence.add_fit(shapes.fit(usual))
 
         self._describe(position, evidence, shape, quiet)
-        convincing = evidence >= _LIKELY and shape >= 0
-        self._quality.add_beat(interval, convincing, self._beat.label == DOUBTFUL)
+        fit = shapes.fit(shape) if evidence >= _LIKELY and shape >= 0 else 0
+        self._quality.add_beat(interval, fit, self._beat.label == DOUBTFUL)
         if evidence >= _SURE:
             self._learn(position, evidence, shape, early, quiet)
         self._give_out(position, centre, interval)
@@ -102,7 +102,7 @@ class Grader:
 
     def _label(self, evidence: int, shape: int, quiet: bool, intact: bool) -> str:
         shapes = self._shapes
-        if evidence < (_SURE if self._quality.searching() else _LIKELY):
+        if evidence < (_CERTAIN if self._quality.searching() else _LIKELY):
             return DOUBTFUL
         if shape == shapes.usual:
             return NORMAL
@@ -128,6 +128,8 @@ class Grader:
 
     def _give_out(self, position: int, centre: "int | None", interval: int) -> None:
         beat = self._beat
+        if beat.label == DOUBTFUL and self._quality.given_up():
+            return
         if centre is None:
             beat.ticks = peak_ticks(self._ring, position)
         else:

@@ -18,12 +18,14 @@ _FLAT_BLOCKS = const(10)  # longer than an interval at a pulse of 30
 _DOUBT_BLOCKS = const(5)  # so that each doubtful beat marks at least one second
 _SILENT_BLOCKS = const(16)  # 4 s with no beat at all, longer than the look-ahead
 _GRACE_BLOCKS = const(28)  # at the start: the look-ahead, and three beats at a pulse of 40
+_GIVE_UP_BLOCKS = const(480)  # two minutes, a whole window
 
-# Presence is the share of recent time that convincing beats account for, in 1024ths. It fades by
+# Presence is the share of recent time that likely beats account for, in 1024ths. It fades by
 # a sixteenth each block, so it remembers about 4 s.
 _ALWAYS = const(1024)
 _FOUND = const(400)
 _GONE = const(120)
+_CLOSE_FIT = const(940)  # in 1024ths
 
 
 class Quality:
@@ -32,8 +34,9 @@ class Quality:
     def __init__(self) -> None:
         self._heart = False
         self._presence = 0
-        self._last_convincing = False
+        self._last_fit = 0
         self._grace = _GRACE_BLOCKS
+        self._heartless = _GIVE_UP_BLOCKS - _GRACE_BLOCKS  # less patience before the first heart
         self._still = 0
         self._doubt = 0
         self._silence = 0
@@ -44,6 +47,9 @@ class Quality:
         self._presence -= (self._presence + 15) >> 4
         if self._presence < _GONE:
             self._heart = False
+            self._heartless = min(self._heartless + 1, _GIVE_UP_BLOCKS)
+        else:
+            self._heartless = 0
         if self._grace:
             self._grace -= 1
         if self._doubt:
@@ -51,20 +57,30 @@ class Quality:
         if self._silence < _SILENT_BLOCKS:
             self._silence += 1
 
-    def add_beat(self, interval: int, convincing: bool, doubtful: bool) -> None:
-        """Take a beat `interval` samples after the last. Convincing: likely, of a known shape."""
+    def add_beat(self, interval: int, fit: int, doubtful: bool) -> None:
+        """Take a beat `interval` samples after the last.
+
+        `fit` is its correlation with a learned shape, or 0 unless it is a likely beat of one.
+        Steps jolt an electrode in a steady rhythm, but never twice in quite the same way. So any
+        such beats keep a heart present, and only two that fit closely can find one.
+        """
         self._silence = 0
         if doubtful:
             self._doubt = _DOUBT_BLOCKS
-        if convincing and self._last_convincing and interval < LONGEST:
+        both = min(fit, self._last_fit)
+        self._last_fit = fit
+        if both > 0 and interval < LONGEST:
             self._presence = min(self._presence + interval, _ALWAYS)
-            if self._presence >= _FOUND:
+            if self._presence >= _FOUND and both >= _CLOSE_FIT:
                 self._heart = True
-        self._last_convincing = convincing
 
     def searching(self) -> bool:
         """There is no heart to be found, and it is not just too early to tell."""
         return not self._heart and not self._grace
+
+    def given_up(self) -> bool:
+        """No sign of a heart for so long that a doubtful beat is most likely noise."""
+        return self._heartless == _GIVE_UP_BLOCKS
 
     def end_second(self, repair: "Repair") -> str:
         """Name the second, and clear the counts of its missing samples."""

@@ -74,7 +74,8 @@ def explore(ring: "array[int]", shapes: "Shapes", position: int) -> None:
     if shape < 0:
         shapes.learn(shapes.start(bend(ring, position)), 0)
     else:
-        shapes.learn(shape, 1 if shapes.fit(shape) >= _PLAINLY_SAME else 0)
+        telling = shapes.fit(shape) >= _PLAINLY_SAME or not shapes.is_established(shapes.usual)
+        shapes.learn(shape, 1 if telling else 0)
 
 
 def _best_lobe(ring: "array[int]", shapes: "Shapes", position: int) -> int:

@@ -153,11 +153,12 @@ class Shapes:
     def start(self, bend: int) -> int:
         """Replace the rarest shape by one with this bend at its centre, and return its number."""
         shares = self.shares
+        counts = self.counts
         rarest = self.usual
         for shape in range(SHAPES):
-            if shares[shape] < shares[rarest]:
+            if shares[shape] + counts[shape] < shares[rarest] + counts[rarest]:
                 rarest = shape
-        shares[rarest] = self.counts[rarest] = 0
+        shares[rarest] = counts[rarest] = 0
         self.signs[rarest] = 1 if bend > 0 else -1
         return rarest
 

@@ -60,9 +60,8 @@ def table(title, *header):
 
 
 def row(*cells):
-    print(
-        "|", " | ".join(f"{c:.2f}" if isinstance(c, float) else c for c in cells), "|", flush=True
-    )
+    texts = [f"{cell:.2f}" if isinstance(cell, float) else cell for cell in cells]
+    print("|", " | ".join(texts), "|", flush=True)
 
 
 def paths(pattern):
@@ -87,14 +86,8 @@ def records(others):
             pairs = [(annotated(path), times_s[path]) for path in group]
             total = sum((scored(*pair) for pair in pairs), Score())
             errors = [rr_error_ms(ecg.beats_s, ecg.symbols == "N", at) for ecg, at in pairs]
-            row(
-                name,
-                detector,
-                total.sensitivity,
-                total.predictivity,
-                total.f1,
-                np.nanmedian(errors),
-            )
+            shares = total.sensitivity, total.predictivity, total.f1
+            row(name, detector, *shares, np.nanmedian(errors))
     labels([(annotated(path), ours[path]) for path in groups["mitdb, held out"]])
 
 
@@ -138,9 +131,8 @@ def in_noise(others):
 
 
 def faults(_):
-    clean = {
-        path.name: annotated(path).cut(0, 180) for path in paths("mitdb/1*") + paths("nsrdb/*")
-    }
+    chosen = paths("mitdb/1*") + paths("nsrdb/*")
+    clean = {path.name: annotated(path).cut(0, 180) for path in chosen}
     failed = []
     for name, original in clean.items():
         for fault, spoil in FAULTS.items():

@@ -69,8 +69,8 @@ def _joined(first, second):
 
 
 def _change_midway(ecg, rng):
-    """Sometimes the signal changes size, flips, clips or stops."""
-    mv, beats_s = ecg.mv.copy(), ecg.beats_s
+    """Sometimes the signal changes size, flips, clips or stops for a while."""
+    mv, kept = ecg.mv.copy(), slice(None)
     moment = int(rng.uniform(0.2, 0.8) * len(mv))
     kind = rng.random()
     if kind < 0.12:
@@ -79,24 +79,25 @@ def _change_midway(ecg, rng):
         mv[moment:] *= -1
     elif kind < 0.19:
         mv = np.clip(mv, *np.percentile(mv, [rng.uniform(0, 3), rng.uniform(96, 100)]))
-    elif kind < 0.24:
-        mv[moment:] = mv[moment] + rng.normal(0, 0.01 * rng.random(), len(mv) - moment)
-        beats_s = beats_s[beats_s < moment / FS]
-    return Annotated(mv, beats_s, ecg.symbols[: len(beats_s)])
+    elif kind < 0.29:
+        dead = mv[moment : moment + int(rng.uniform(3, 40) * FS)]
+        dead[:] = dead[0] + rng.normal(0, 0.01 * rng.random() ** 3, len(dead))
+        kept = (ecg.beats_s < moment / FS) | (ecg.beats_s > (moment + len(dead)) / FS)
+    return Annotated(mv, ecg.beats_s[kept], ecg.symbols[kept])
 
 
 def _interference(ecg, size_mv, rng):
     """Sometimes tall T waves, a jolt, or steps of the electrode's offset."""
     times = ecg.times_s
     kind = rng.random()
-    if kind < 0.12 and len(ecg.beats_s) > 2 and np.median(np.diff(ecg.beats_s)) > 0.5:
+    if kind < 0.18 and len(ecg.beats_s) > 2 and np.median(np.diff(ecg.beats_s)) > 0.5:
         height = size_mv * rng.uniform(0.5, 1.8) * rng.choice([-1, 1])
         return recorded.t_waves(ecg, height, rng.uniform(0.22, 0.32), rng.uniform(0.03, 0.06))
-    if 0.12 <= kind < 0.18:
+    if 0.18 <= kind < 0.24:
         inside = abs(times - rng.uniform(0, times[-1])) < rng.uniform(0.3, 3)
         shake = np.sin(2 * np.pi * rng.uniform(3, 25) * times) * inside
         return size_mv * rng.uniform(1, 30) * shake
-    if 0.18 <= kind < 0.22:
+    if 0.24 <= kind < 0.28:
         return np.cumsum(rng.normal(0, 2 * size_mv, len(times)) * (rng.random(len(times)) < 0.001))
     return 0
 
@@ -111,7 +112,7 @@ def _bursts(data, rng, length, size_mv):
     kind = rng.random()
     if kind < 0.6:
         return noise * edge
-    return noise * (1 - edge) * rng.choice([1, 1, 20]) if kind < 0.8 else noise
+    return noise * (1 - edge) * rng.choice([1, 20]) if kind < 0.85 else noise
 
 
 def _noise(data, rng, length):

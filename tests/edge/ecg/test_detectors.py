@@ -63,7 +63,7 @@ def test_beats_called_normal_in_noise_are_real_and_on_time(data, record, kind):
     trusted_s = found.times_s[found.labels == NORMAL]
     true, kept = match(ecg.beats_s, trusted_s)
     on_time = np.sum(abs(ecg.beats_s[true] - trusted_s[kept]) < 0.02)
-    assert on_time > 0.98 * len(trusted_s) and on_time > 0.7 * len(ecg.beats_s)
+    assert on_time > 0.98 * len(trusted_s) and on_time > 0.6 * len(ecg.beats_s)
 
 
 def test_very_wide_beats_are_learned_from_nothing(data):

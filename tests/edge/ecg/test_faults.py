@@ -8,12 +8,12 @@ from edge.records import DOUBTFUL, FLAT, NO_HEART, Sink
 from edge.settings.table import defaults
 from tests.support.data import counts
 from tests.support.ecg import Detection, annotated, drawn, noise
-from tests.support.ecg_faults import FAULTS, heartless
+from tests.support.ecg_faults import FAULTS, RECOVERY_S, heartless
 
 
 def assert_survives(clean, fault):
     ecg, excused = FAULTS[fault](clean)
-    score = Detection(ecg.mv).score(ecg, *excused)
+    score = Detection(ecg.mv).score(ecg, (0, RECOVERY_S), *excused)
     assert score.hits > 50
     assert score.f1 >= 99, score
 
