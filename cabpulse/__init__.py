@@ -8,14 +8,14 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from host_tools.recordings.opening import open_recording as _open_recording
-from host_tools.settings_file import read_settings
 from numpy.typing import ArrayLike
 
 from edge import __version__
 from host_tools import arrays as _arrays
 from host_tools.errors import CabpulseError, InputError
+from host_tools.recordings.opening import open_ecg, open_recording
 from host_tools.replay import replay as _replay
+from host_tools.settings_file import read_settings
 from host_tools.trip import Event, Trip
 
 __all__ = [
@@ -24,6 +24,8 @@ __all__ = [
     "InputError",
     "Trip",
     "__version__",
+    "open_ecg",
+    "open_recording",
     "read_settings",
     "replay",
     "replay_ecg",
@@ -42,7 +44,7 @@ def replay(
     settings: _Settings | None = None,
 ) -> Trip:
     """Replay any INPUT that `cabpulse replay` takes."""
-    return _replay(_open_recording(source, channel, fs, unit), settings)
+    return _replay(open_recording(source, channel, fs, unit), settings)
 
 
 def replay_ecg(ecg_mv: ArrayLike, fs: float, *, settings: _Settings | None = None) -> Trip:

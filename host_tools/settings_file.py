@@ -33,11 +33,12 @@ _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False,
 _WIDTH = 96
 
 
-def read_settings(path: Path) -> dict[str, Any]:
+def read_settings(path: str | Path) -> dict[str, Any]:
     """The settings that the file gives, under flat keys such as "ecg.gain".
 
     Each is checked alone. Whether they fit together depends on what they are laid over.
     """
+    path = Path(path)
     text = _as_strict_toml(_text(path))
     try:
         entries = list(_flatten(tomllib.loads(text)))

@@ -35,4 +35,7 @@ def command(
         trip = replace(replay(recording, settings, progress), files=inputs)
     save_trip(trip, out, report=not no_report)
     terminal.say(describe(trip))
-    terminal.say(f"Results are in {out}" + ("" if no_report else f"; open {out / 'report.html'}"))
+    page = out / "report.html"
+    terminal.say(f"Results are in {out}" + ("" if no_report else f"; open {page}"))
+    if no_report and page.exists():
+        terminal.say(f"{page} is from an earlier run.")

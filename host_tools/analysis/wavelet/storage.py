@@ -20,6 +20,7 @@ import pywt
 
 from host_tools.analysis.wavelet.pieces import bridged, reader
 from host_tools.errors import InputError
+from host_tools.output import staged
 from host_tools.recordings.model import EcgRecording, Floats
 
 CUTOFF_UV = 25.0
@@ -51,7 +52,9 @@ class Compression:
     prd_percent: float  # the error against the signal, with each chunk's mean taken out
 
 
-def compress(recording: EcgRecording, path: Path, cutoff_uv: float = CUTOFF_UV) -> Compression:
+def compress(
+    recording: EcgRecording, path: str | Path, cutoff_uv: float = CUTOFF_UV
+) -> Compression:
     """Write the file, and measure the distortion that `expand` will show."""
     low, high = _CUTOFF_RANGE_UV
     if not low <= cutoff_uv <= high:
@@ -64,7 +67,8 @@ def compress(recording: EcgRecording, path: Path, cutoff_uv: float = CUTOFF_UV) 
     }
     kept = coefficients = known = 0
     error_energy = energy = worst = 0.0
-    with path.open("wb") as file:
+    path = Path(path)
+    with staged(path.parent, recording.files) as scratch, (scratch / path.name).open("wb") as file:
         file.write(_MAGIC + bytes([_VERSION]))
         _write_block(file, json.dumps(header).encode())
         for start in range(0, recording.length, _CHUNK):
@@ -91,8 +95,9 @@ def compress(recording: EcgRecording, path: Path, cutoff_uv: float = CUTOFF_UV) 
     )
 
 
-def expand(path: Path) -> EcgRecording:
+def expand(path: str | Path) -> EcgRecording:
     """Check a stored record, and open it to be decoded as it is read."""
+    path = Path(path)
     try:
         with path.open("rb") as file:
             channel, fs, length, cutoff_uv = _read_header(file, path)

@@ -1,0 +1,60 @@
+"""The manual matches the product."""
+
+import re
+from pathlib import Path
+
+import pytest
+import typer
+
+import cabpulse
+import cabpulse.analysis
+from host_tools import settings_page
+from host_tools.cli.main import build
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_settings_page_is_the_generated_one():
+    assert text("settings.md") == settings_page.page()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), anchor
+
+
+def test_every_command_flag_and_public_name_is_listed():
+    def words(command):
+        for parameter in command.params:
+            yield from (flag for flag in parameter.opts if flag.startswith("--"))
+        for name, inner in getattr(command, "commands", {}).items():
+            yield name
+            yield from words(inner)
+
+    listed = set(re.findall(r"[\w-]+", text("commands.md") + text("inputs.md")))
+    public = {
+        *words(typer.main.get_command(build())),
+        *cabpulse.__all__,
+        *cabpulse.analysis.__all__,
+    }
+    assert public - listed == set()
+
+
+def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", text("commands.md"), re.DOTALL)[1], {})
+    assert capsys.readouterr().out.startswith("74.")
+    assert (tmp_path / "cabpulse-out" / "report.html").exists()
