@@ -74,12 +74,13 @@ def build_image() -> Image:
         for module, path in paths.items()
         if not module.startswith(_NOT_COMPILED)
     }
+    shrunk = shrink(sources)
     with tempfile.TemporaryDirectory() as scratch:
         files = {
             module.replace(".", "/") + ".mpy": _compile(module, source, Path(scratch))
-            for module, source in shrink(sources).items()
+            for module, source in shrunk.items()
         }
-    files[ORDER_FILE] = "\n".join(_load_order(sources)).encode()
+    files[ORDER_FILE] = "\n".join(_load_order(shrunk)).encode()
     return Image(files, paths[_MAIN].read_bytes())
 
 
@@ -108,8 +109,9 @@ def _imports(source: str) -> Iterator[str]:
 def _compile(module: str, source: str, scratch: Path) -> bytes:
     """Tracebacks give the module's name, which the board holds anyway, in place of a file's."""
     (scratch / "module.py").write_text(source, encoding="utf-8")
+    name = module.removesuffix(".__init__")
     compiler = mpy_cross.run(
-        "-s", module, "module.py", cwd=scratch, stderr=subprocess.PIPE, text=True
+        "-s", name, "module.py", cwd=scratch, stderr=subprocess.PIPE, text=True
     )
     complaint = " ".join(compiler.communicate()[1].split())
     if compiler.returncode:

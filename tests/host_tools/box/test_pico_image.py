@@ -1,10 +1,17 @@
 import re
 import sys
+from pathlib import Path
 from types import ModuleType
+
+import pytest
 
 from edge.ports.rp2.loader import ORDER_FILE
 from host_tools.box.pico_image import FOLDERS, folder_in_use
 from host_tools.box.pico_shrink import shrink
+from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
+from tests.edge.test_monitor import LOCKED_RUN, ROOM, abuse, on_cpython
+from tests.support import chain, micropython
+from tests.support.data import counts
 from tests.support.micropython import ROOT
 from tests.support.pico.board import image
 
@@ -12,10 +19,10 @@ BASE = """
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     import nowhere
-def Setting(key, default, allowed, help):
+def _setting(key, default, allowed, help):
     return help
-HELP = Setting("k", 1, (), "Over "
-               "two lines.")
+HELP = _setting("k", 1, (), "Over "
+                "two lines.")
 class Base:
     def __init__(self):
         self._inherited = 1
@@ -38,15 +45,106 @@ def peek(other):
 """
 
 
-def test_shrinking_keeps_behaviour_and_line_numbers(monkeypatch):
-    sources = {"shrunk_base": BASE, "shrunk_child": CHILD}
-    for name, source in shrink(sources).items():
-        assert source.count("\n") == sources[name].count("\n")
-        assert not re.search("_own|_inherited|_hook|TYPE_CHECKING|two lines", source)
-        module = ModuleType(name)
-        monkeypatch.setitem(sys.modules, name, module)
-        exec(source, vars(module))
+@pytest.fixture
+def load(monkeypatch):
+    """Shrink and import modules. Gives the last of them, and the shrunk text of all."""
+
+    def load(sources):
+        shrunk = shrink(sources)
+        for name, source in shrunk.items():
+            assert source.count("\n") == sources[name].count("\n")
+            module = ModuleType(name)
+            monkeypatch.setitem(sys.modules, name, module)
+            exec(source, vars(module))
+        return module, "".join(shrunk.values())
+
+    return load
+
+
+def test_shrinking_keeps_behaviour_and_line_numbers(load):
+    module, text = load({"shrunk_base": BASE, "shrunk_child": CHILD})
+    assert not re.search("_own|_inherited|_hook|TYPE_CHECKING|two lines", text)
     assert (module.Child().total(), module.peek(module.Child())) == (113, 3)
+
+
+def test_constants_become_values_unless_reached_in_another_way(load, monkeypatch):
+    monkeypatch.setattr("builtins.const", int, raising=False)  # MicroPython's compiler knows it
+    limits = """
+from edge.compat import const
+LOW = const(-3)
+WORD = "µs"
+DOTTED = const(1)
+ALIASED = const(2)
+SHADOWED = const(3)
+"""
+    user = """
+import shrunk_limits
+from shrunk_limits import (
+    LOW,
+    SHADOWED,
+    WORD,
+)
+from shrunk_limits import ALIASED as OTHER
+def shadow(SHADOWED):
+    return SHADOWED
+result = "µ" + WORD, LOW**2, shrunk_limits.DOTTED, OTHER, SHADOWED, shadow(4)
+"""
+    module, text = load({"shrunk_limits": limits, "shrunk_user": user})
+    assert not re.search("LOW|WORD|import const", text)
+    assert module.result == ("µµs", 9, 1, 2, 3, 4)
+
+
+@pytest.mark.parametrize("call", ["by_keyword=2", "**{'by_keyword': 2}"])
+def test_arguments_keep_their_names_where_a_call_needs_them(load, call):
+    source = f"""
+_outer = 10
+def add(by_place, by_keyword):
+    return [by_place + by_keyword + _outer for _ in "x"]
+result = add(1, {call})
+"""
+    module, text = load({"shrunk_calls": source})
+    assert module.result == [13]
+    assert ("by_place" in text) == ("**" in call)
+
+
+def test_public_names_are_shortened_only_within_the_signal_packages(load):
+    inner = """
+class Stage:
+    def __init__(self):
+        self.held = []
+    def append(self, value):
+        self.held.append(value)
+    def summed(self):
+        return sum(self.held)
+    def report(self):
+        return self.summed()
+"""
+    outer = (
+        "from edge.hrv.inner import Stage\nstage = Stage()\nstage.append(3)\ntotal = stage.report()"
+    )
+    module, text = load({"edge.hrv.inner": inner, "edge.outer": outer})
+    assert not re.search("held|summed", text)
+    assert module.total == 3
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"cleaning.method": "wavelet", "state.method": "k", "k.stress_phase_when": "above"},
+        {"ecg.detector": "first-difference", "ecg.waves": "classic", "cleaning.method": "off"},
+    ],
+)
+def test_the_compiled_chain_gives_the_output_of_its_source(ecg208, changes):
+    calm = synthetic_ecg(synthetic_beats(140), 140)
+    samples = counts(calm).tobytes() + counts(ecg208[: 250 * 30]).tobytes() + abuse()
+    files = {f"compiled/{name}": code for name, code in image().files.items()}
+    files |= {"samples": samples, "chain.py": Path(chain.__file__).read_bytes()}
+    script = LOCKED_RUN.format(room=ROOM, changes=changes)
+    printed, _ = micropython.run(
+        f'import sys; sys.path.insert(0, "/input/compiled"){script}', files
+    )
+    assert printed.splitlines() == on_cpython(samples, changes)
 
 
 def test_unrelated_modules_share_short_names():
