@@ -39,14 +39,15 @@ class Fourier:
     """Packs the real input into 128 complex points, transforms those and unpacks the result."""
 
     def __init__(self) -> None:
-        # Lists, since both interpreters index them faster than arrays.
-        self._real = [0] * _HALF
-        self._imag = [0] * _HALF
+        # Lists, since both interpreters index them faster than arrays. They are free for other
+        # work between `polar` and the next `transform`.
+        self.real = [0] * _HALF
+        self.imag = [0] * _HALF
         self._order = bytes(_reversed_bits(i) for i in range(_HALF))
 
     def transform(self, samples: "array[int]", shift: int) -> None:
         """Transform `samples / 2^shift`, padded with zeros. Their count is even."""
-        real, imag, order = self._real, self._imag, self._order
+        real, imag, order = self.real, self.imag, self._order
         half = 1 << shift >> 1
         pairs = len(samples) >> 1
         for i in range(pairs):
@@ -60,7 +61,7 @@ class Fourier:
 
     def _first_two_stages(self) -> None:
         """Four-point transforms, which need no multiplication."""
-        real, imag = self._real, self._imag
+        real, imag = self.real, self.imag
         for i in range(0, _HALF, 4):
             j, k, m = i + 1, i + 2, i + 3
             sum_re, sum_im = real[i] + real[j], imag[i] + imag[j]
@@ -74,7 +75,7 @@ class Fourier:
 
     def _stage(self, span: int) -> None:
         """Join transforms of `span` points in pairs."""
-        real, imag = self._real, self._imag
+        real, imag = self.real, self.imag
         for first in range(span):
             step = first * _HALF // span
             cos = _SINE[64 - step] if step <= 64 else -_SINE[step - 64]
@@ -92,7 +93,7 @@ class Fourier:
 
     def polar(self, magnitude: "array[int]", phase_q12: "array[int]") -> None:
         """Fill bins 1 to 64 with their magnitude and the size of their phase (0 to pi)."""
-        real, imag = self._real, self._imag
+        real, imag = self.real, self.imag
         for k in range(1, 65):
             # The spectra of the even and the odd samples, from bin k and its mirror image.
             mirror_re, mirror_im = real[_HALF - k], imag[_HALF - k]

@@ -1,6 +1,7 @@
 """Beats to windows: cleans the RR series and gives the figures of the last two minutes."""
 
 from edge.compat import const
+from edge.hrv.fourier import Fourier
 from edge.hrv.history import History, second_ticks
 from edge.hrv.median import MedianCleaner
 from edge.hrv.rhythm import Rhythm
@@ -42,13 +43,14 @@ class HrvPipeline:
     def __init__(
         self, settings: "Settings", on_interval: "OnInterval", on_window: "Callable[[Window], None]"
     ) -> None:
-        self.spectrum = Spectrum()  # that of the latest window with figures
+        fourier = Fourier()
+        self.spectrum = Spectrum(fourier)  # that of the latest window with figures
         self._on_interval = on_interval
         self._on_window = on_window
         self._series = Series()
         self._history = History()
         self._rhythm = Rhythm(self._history)
-        self._tachogram = Tachogram()
+        self._tachogram = Tachogram(fourier.real, fourier.imag)  # their steps never overlap
         self._time_domain = TimeDomain()
         self._window = Window()
         self._time_s = 0

@@ -33,15 +33,15 @@ _SPLINE_LOSS_Q8 = array("H", (
 class Spectrum:
     """Call `transform`, then `resolve`. The results stand until the next window's."""
 
-    def __init__(self) -> None:
+    def __init__(self, fourier: Fourier) -> None:
         # One-sided amplitudes in 1/1024 tick, with the mean RR in bin 0.
         self.amplitude = array("i", range(BINS))
         # The size of each phase in 1/4096 radian, timed from the window's start.
         self.phase = array("h", range(BINS))
-        self._taper_q10 = array("h", range(SAMPLES))
-        for i in range(SAMPLES):
-            self._taper_q10[i] = (1025 - cosine_q10(2 * min(i, SAMPLES - i, _RAMP))) >> 1
-        self._fourier = Fourier()
+        self._ramp_q10 = array("h", range(_RAMP + 1))
+        for i in range(_RAMP + 1):
+            self._ramp_q10[i] = (1025 - cosine_q10(2 * i)) >> 1
+        self._fourier = fourier
         self._bits = 0  # the FFT works in units of 2^-bits ticks
         self._mean_q4 = 0
         self._covered_q10 = 0  # share of the taper's power that falls outside gaps
@@ -57,10 +57,11 @@ class Spectrum:
         self._fourier.transform(tachogram.samples, shift)
 
         lost = 0
-        covered, taper = tachogram.covered, self._taper_q10
+        covered = tachogram.covered
         for i in range(SAMPLES):
             if not covered[i]:
-                lost += taper[i] * taper[i] >> 10
+                weight = self._ramp_q10[min(i, SAMPLES - i, _RAMP)]
+                lost += weight * weight >> 10
         self._covered_q10 = max(ratio(max(_TAPER_POWER_Q10 - lost, 0), _TAPER_POWER_Q10, 10), 1)
 
     def _detrend_and_taper(self, tachogram: Tachogram) -> int:
@@ -79,9 +80,11 @@ class Spectrum:
             step_q10 = -step_q10
         trend_q10 = 512 - step_q10 * (SAMPLES >> 1) + (step_q10 >> 1)
         size = SAMPLES
-        taper = self._taper_q10
+        ramp = self._ramp_q10
         for i in range(SAMPLES):
-            samples[i] = value = (samples[i] - mean - (trend_q10 >> 10)) * taper[i]
+            from_edge = i if i < SAMPLES >> 1 else SAMPLES - i
+            weight = ramp[from_edge if from_edge < _RAMP else _RAMP]
+            samples[i] = value = (samples[i] - mean - (trend_q10 >> 10)) * weight
             size += abs(value) >> 8
             trend_q10 += step_q10
         return size

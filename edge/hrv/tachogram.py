@@ -15,20 +15,20 @@ _STEEPEST_Q15 = const(65536)
 # so with this margin on both sides, the pieces match the whole to 3 parts in 100,000.
 _PIECE = const(64)
 _MARGIN = const(8)
-_MOST_SLOPES = const(81)
 
 
 class Tachogram:
     """RR against time. Each unbroken run has its own spline, and straight lines span the gaps."""
 
-    def __init__(self) -> None:
+    def __init__(self, scratch: "list[int]", more_scratch: "list[int]") -> None:
+        """`resample` overwrites the two lists, each longer than a piece with its margins."""
         # RR is `base_ticks + sample / 2^bits`. The less it varies, the more bits it gets.
         self.samples = array("i", range(SAMPLES))
         self.base_ticks = 0
         self.bits = 0
         self.covered = bytearray(SAMPLES)  # 1 within a run, 0 in a gap
-        self._slope_q15 = array("i", range(_MOST_SLOPES))  # a third of the slope at each beat
-        self._upper_q10 = array("h", range(_MOST_SLOPES))  # the upper diagonal after elimination
+        self._slope_q15 = scratch  # a third of the slope at each beat
+        self._upper_q10 = more_scratch  # the upper diagonal after elimination
 
     def resample(self, series: Series) -> None:
         """The series holds at least one interval."""

@@ -1,29 +1,33 @@
 """The one table of settings. Validation, the TOML template and the reference page come from it."""
 
+from collections import namedtuple
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, NamedTuple
 
     Value = bool | int | str
     Settings = dict[str, Any]
+    Allowed = range | tuple[Value, ...]
+
+    class Setting(NamedTuple):
+        """One setting. Its type is that of its default."""
+
+        key: str
+        default: Value
+        allowed: Allowed
+        help: str
+        restart: bool  # takes effect only at the next start
+
+else:
+    # On a Pico, a tuple takes half the heap of an object.
+    Setting = namedtuple("Setting", ("key", "default", "allowed", "help", "restart"))
 
 
-class Setting:
-    """One setting. Its type is that of its default; `allowed` is a range or a tuple of choices."""
-
-    def __init__(
-        self,
-        key: str,
-        default: "Value",
-        allowed: "range | tuple[Value, ...]",
-        help: str,
-        restart: bool = False,
-    ) -> None:
-        self.key = key
-        self.default = default
-        self.allowed = allowed
-        self.help = help
-        self.restart = restart  # takes effect only at the next start
+def _setting(
+    key: str, default: "Value", allowed: "Allowed", help: str, restart: bool = False
+) -> Setting:
+    return Setting(key, default, allowed, help, restart)
 
 
 _BOOL = (False, True)
@@ -35,73 +39,75 @@ _SIDE = ("off", "above", "below")
 
 # fmt: off
 TABLE = (
-    Setting("ecg.channel", 2, (1, 2), "ADS1292 channel that carries the ECG."),
-    Setting("ecg.gain", 6, (1, 2, 3, 4, 6, 8, 12), "Amplifier gain; 6 spans ±403 mV."),
-    Setting("ecg.lead_off", True, _BOOL, "Sense loose electrodes with a 6 nA current."),
-    Setting("ecg.detector", "shape", ("shape", "first-difference"),
-            "QRS detector: by learned shape and rhythm, or method 2 as published."),
-    Setting("ecg.waves", "learned", ("learned", "classic"),
-            "P and T search: placed by the driver's average beat, or method 2 as published."),
+    _setting("ecg.channel", 2, (1, 2), "ADS1292 channel that carries the ECG."),
+    _setting("ecg.gain", 6, (1, 2, 3, 4, 6, 8, 12), "Amplifier gain; 6 spans ±403 mV."),
+    _setting("ecg.lead_off", True, _BOOL, "Sense loose electrodes with a 6 nA current."),
+    _setting("ecg.detector", "shape", ("shape", "first-difference"),
+             "QRS detector: by learned shape and rhythm, or method 2 as published."),
+    _setting("ecg.waves", "learned", ("learned", "classic"),
+             "P and T search: placed by the driver's average beat, or method 2 as published."),
 
-    Setting("cleaning.method", "median", ("median", "wavelet", "wavelet-classic", "off"),
-            "How bad beats are taken out of the RR series."),
+    _setting("cleaning.method", "median", ("median", "wavelet", "wavelet-classic", "off"),
+             "How bad beats are taken out of the RR series."),
 
-    Setting("state.method", "baseline", ("baseline", "fixed", "k"),
-            "Judge by the driver's own baseline, by fixed pulse limits or by K thresholds."),
-    Setting("state.sensitivity", "normal", ("low", "normal", "high"),
-            "Higher catches more and cries wolf more."),
-    Setting("state.drowsy_below_bpm", 60, range(30, 101), "Method fixed: drowsy under this pulse."),
-    Setting("state.stress_above_bpm", 90, range(60, 201), "Method fixed: stress over this pulse."),
+    _setting("state.method", "baseline", ("baseline", "fixed", "k"),
+             "Judge by the driver's own baseline, by fixed pulse limits or by K thresholds."),
+    _setting("state.sensitivity", "normal", ("low", "normal", "high"),
+             "Higher catches more and cries wolf more."),
+    _setting("state.drowsy_below_bpm", 60, range(30, 101),
+             "Method fixed: drowsy under this pulse."),
+    _setting("state.stress_above_bpm", 90, range(60, 201), "Method fixed: stress over this pulse."),
 
-    Setting("k.drowsy_amplitude_cutoff_mhz", 103, _CUTOFF_MHZ,
-            "Cut-off of amplitude K for drowsiness and for the k_amplitude column."),
-    Setting("k.drowsy_amplitude_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
-    Setting("k.drowsy_amplitude_when", "off", _SIDE, "Side of the threshold that means drowsy."),
-    Setting("k.drowsy_phase_cutoff_mhz", 98, _CUTOFF_MHZ,
-            "Cut-off of phase K for drowsiness and for the k_phase column."),
-    Setting("k.drowsy_phase_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
-    Setting("k.drowsy_phase_when", "off", _SIDE, "Side of the threshold that means drowsy."),
-    Setting("k.stress_amplitude_cutoff_mhz", 77, _CUTOFF_MHZ, "Cut-off of amplitude K for stress."),
-    Setting("k.stress_amplitude_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
-    Setting("k.stress_amplitude_when", "off", _SIDE, "Side of the threshold that means stress."),
-    Setting("k.stress_phase_cutoff_mhz", 53, _CUTOFF_MHZ, "Cut-off of phase K for stress."),
-    Setting("k.stress_phase_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
-    Setting("k.stress_phase_when", "off", _SIDE, "Side of the threshold that means stress."),
+    _setting("k.drowsy_amplitude_cutoff_mhz", 103, _CUTOFF_MHZ,
+             "Cut-off of amplitude K for drowsiness and for the k_amplitude column."),
+    _setting("k.drowsy_amplitude_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
+    _setting("k.drowsy_amplitude_when", "off", _SIDE, "Side of the threshold that means drowsy."),
+    _setting("k.drowsy_phase_cutoff_mhz", 98, _CUTOFF_MHZ,
+             "Cut-off of phase K for drowsiness and for the k_phase column."),
+    _setting("k.drowsy_phase_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
+    _setting("k.drowsy_phase_when", "off", _SIDE, "Side of the threshold that means drowsy."),
+    _setting("k.stress_amplitude_cutoff_mhz", 77, _CUTOFF_MHZ,
+             "Cut-off of amplitude K for stress."),
+    _setting("k.stress_amplitude_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
+    _setting("k.stress_amplitude_when", "off", _SIDE, "Side of the threshold that means stress."),
+    _setting("k.stress_phase_cutoff_mhz", 53, _CUTOFF_MHZ, "Cut-off of phase K for stress."),
+    _setting("k.stress_phase_milli", 0, _K_MILLI, "Its threshold, in thousandths."),
+    _setting("k.stress_phase_when", "off", _SIDE, "Side of the threshold that means stress."),
 
-    Setting("alerts.stress", True, _BOOL, "Sound the gentle cue for stress."),
-    Setting("alerts.stress_every_min", 15, range(1, 241), "Least time between two stress cues."),
-    Setting("alerts.lost_after_s", 10, range(3, 121),
-            "Time without a signal before the lost-monitoring reminder."),
-    Setting("alerts.button", False, _BOOL, "An acknowledge button is fitted.", restart=True),
+    _setting("alerts.stress", True, _BOOL, "Sound the gentle cue for stress."),
+    _setting("alerts.stress_every_min", 15, range(1, 241), "Least time between two stress cues."),
+    _setting("alerts.lost_after_s", 10, range(3, 121),
+             "Time without a signal before the lost-monitoring reminder."),
+    _setting("alerts.button", False, _BOOL, "An acknowledge button is fitted.", restart=True),
 
-    Setting("buzzer.type", "active", ("active", "passive"),
-            "An active buzzer takes a steady level, a passive one a PWM tone.", restart=True),
-    Setting("buzzer.tone_hz", 2700, range(200, 5001), "Tone of a passive buzzer.", restart=True),
+    _setting("buzzer.type", "active", ("active", "passive"),
+             "An active buzzer takes a steady level, a passive one a PWM tone.", restart=True),
+    _setting("buzzer.tone_hz", 2700, range(200, 5001), "Tone of a passive buzzer.", restart=True),
 
-    Setting("journal.enabled", True, _BOOL, "Keep windows and events of each trip."),
-    Setting("journal.max_kb", 32768, range(64, 1048577),
-            "Size cap; the oldest trips go first. A Pico also keeps to what its flash holds."),
-    Setting("journal.raw_ecg", False, _BOOL, "Store the raw ECG too (Pi only)."),
+    _setting("journal.enabled", True, _BOOL, "Keep windows and events of each trip."),
+    _setting("journal.max_kb", 32768, range(64, 1048577),
+             "Size cap; the oldest trips go first. A Pico also keeps to what its flash holds."),
+    _setting("journal.raw_ecg", False, _BOOL, "Store the raw ECG too (Pi only)."),
 
-    Setting("pi.gpio", "gpiod", ("gpiod", "rpi-gpio"), "GPIO library.", restart=True),
-    Setting("pi.spi_bus", 0, range(7), "SPI bus; bus 1 cannot do mode 1.", restart=True),
-    Setting("pi.spi_device", 0, range(3), "Chip select on that bus.", restart=True),
-    Setting("pi.drdy_pin", 25, _PI_PIN, "BCM number of DRDY.", restart=True),
-    Setting("pi.reset_pin", 24, _PI_PIN, "BCM number of PWDN/RESET.", restart=True),
-    Setting("pi.start_pin", 23, _PI_PIN, "BCM number of START.", restart=True),
-    Setting("pi.buzzer_pin", 18, _PI_PIN, "BCM number of the buzzer.", restart=True),
-    Setting("pi.button_pin", 17, _PI_PIN, "BCM number of the button.", restart=True),
+    _setting("pi.gpio", "gpiod", ("gpiod", "rpi-gpio"), "GPIO library.", restart=True),
+    _setting("pi.spi_bus", 0, range(7), "SPI bus; bus 1 cannot do mode 1.", restart=True),
+    _setting("pi.spi_device", 0, range(3), "Chip select on that bus.", restart=True),
+    _setting("pi.drdy_pin", 25, _PI_PIN, "BCM number of DRDY.", restart=True),
+    _setting("pi.reset_pin", 24, _PI_PIN, "BCM number of PWDN/RESET.", restart=True),
+    _setting("pi.start_pin", 23, _PI_PIN, "BCM number of START.", restart=True),
+    _setting("pi.buzzer_pin", 18, _PI_PIN, "BCM number of the buzzer.", restart=True),
+    _setting("pi.button_pin", 17, _PI_PIN, "BCM number of the button.", restart=True),
 
-    Setting("pico.spi_bus", 0, (0, 1), "SPI peripheral.", restart=True),
-    Setting("pico.sck_pin", 18, _PICO_PIN, "GP number of SCK.", restart=True),
-    Setting("pico.mosi_pin", 19, _PICO_PIN, "GP number of MOSI.", restart=True),
-    Setting("pico.miso_pin", 16, _PICO_PIN, "GP number of MISO.", restart=True),
-    Setting("pico.cs_pin", 17, _PICO_PIN, "GP number of CS.", restart=True),
-    Setting("pico.drdy_pin", 20, _PICO_PIN, "GP number of DRDY.", restart=True),
-    Setting("pico.reset_pin", 21, _PICO_PIN, "GP number of PWDN/RESET.", restart=True),
-    Setting("pico.start_pin", 22, _PICO_PIN, "GP number of START.", restart=True),
-    Setting("pico.buzzer_pin", 15, _PICO_PIN, "GP number of the buzzer.", restart=True),
-    Setting("pico.button_pin", 14, _PICO_PIN, "GP number of the button.", restart=True),
+    _setting("pico.spi_bus", 0, (0, 1), "SPI peripheral.", restart=True),
+    _setting("pico.sck_pin", 18, _PICO_PIN, "GP number of SCK.", restart=True),
+    _setting("pico.mosi_pin", 19, _PICO_PIN, "GP number of MOSI.", restart=True),
+    _setting("pico.miso_pin", 16, _PICO_PIN, "GP number of MISO.", restart=True),
+    _setting("pico.cs_pin", 17, _PICO_PIN, "GP number of CS.", restart=True),
+    _setting("pico.drdy_pin", 20, _PICO_PIN, "GP number of DRDY.", restart=True),
+    _setting("pico.reset_pin", 21, _PICO_PIN, "GP number of PWDN/RESET.", restart=True),
+    _setting("pico.start_pin", 22, _PICO_PIN, "GP number of START.", restart=True),
+    _setting("pico.buzzer_pin", 15, _PICO_PIN, "GP number of the buzzer.", restart=True),
+    _setting("pico.button_pin", 14, _PICO_PIN, "GP number of the button.", restart=True),
 )
 # fmt: on
 
