@@ -5,11 +5,11 @@ Evidence is the natural logarithm of the odds for a beat, in sixteenths.
 """
 
 from edge.compat import const
-from edge.ecg import weights
 from edge.ecg.envelope import BLOCK, BLOCK_MASK, CELL, CELL_MASK, bend, strongest_bend
+from edge.ecg.network import Network
 from edge.ecg.shapes import PERFECT
 from edge.ecg.trace import TRACE_MASK
-from edge.ecg.vectors import OCTAVE, WIDTH, add_products, log
+from edge.ecg.vectors import OCTAVE, WIDTH, log
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 BLOCKS_AHEAD = const(3)  # that must be in the envelope, after the candidate's own
 _BLOCKS_BEHIND = const(8)  # 2 s, which holds the last beat at a pulse of 30
 _STARVED_BLOCKS = const(12)  # 3 s with no sure beat
-_LIMIT = const(96)  # a ratio beyond 64 says no more than 64 does
+_RIPPLE = const(36)  # as a level: a fifth of the signal's usual change in 32 ms
 _LOBE_REACH = const(12)  # samples between the R and the S of one complex
 
 
@@ -39,8 +39,7 @@ class Evidence:
         self.shapes = shapes
         self.surroundings = [0] * WIDTH
         self.likeness = [0] * WIDTH
-        self._first = [0] * WIDTH  # the network's two layers
-        self._second = [0] * WIDTH
+        self._network = Network()
         self.beat_level = 0  # of the bend of recent sure beats; 0 before the first
         self._usual_fit = 0  # how well recent beats fitted the usual shape
         self._unsure_blocks = 255  # since the last sure beat
@@ -92,7 +91,9 @@ class Evidence:
         self._ahead = ahead
 
     def is_background(self, level: int) -> bool:
-        """No higher than the noise and under half the height of a beat: not worth weighing."""
+        """A mere ripple on a large sway, or as low as the noise and under half a beat's height."""
+        if level < self._swing - _RIPPLE:
+            return True
         return level < self._mean + 6 and level < self.beat_level - OCTAVE
 
     def weigh(self, position: int) -> int:
@@ -103,7 +104,7 @@ class Evidence:
         self._compare_with_neighbours(position, level)
         self._compare_with_background(position, level)
         self._compare_with_shapes(position, height)
-        return self._judge()
+        return self._network.judge(self.surroundings, self.likeness)
 
     def _compare_with_neighbours(self, position: int, level: int) -> None:
         """Against the cells from 100 to 380 ms away, and the largest bends beyond them."""
@@ -169,27 +170,3 @@ class Evidence:
         clues[first + 3] = 2 * (broad.level - broad.levels[shape]) if known else 0
         clues[first + 4] = log(shapes.shares[shape] >> 5) - 64
         clues[first + 5] = 4 * known - 24
-
-    def _judge(self) -> int:
-        """Run the clues through two layers of 16 rectified units. Weights are in 256ths."""
-        surroundings = self.surroundings
-        likeness = self.likeness
-        first = self._first
-        second = self._second
-        for i in range(WIDTH):
-            if not -_LIMIT <= surroundings[i] <= _LIMIT:
-                surroundings[i] = _LIMIT if surroundings[i] > 0 else -_LIMIT
-            if not -_LIMIT <= likeness[i] <= _LIMIT:
-                likeness[i] = _LIMIT if likeness[i] > 0 else -_LIMIT
-            first[i] = weights.FIRST_BIAS[i]
-        add_products(weights.SURROUNDINGS, surroundings, first)
-        add_products(weights.LIKENESS, likeness, first)
-        for i in range(WIDTH):
-            first[i] = first[i] >> 8 if first[i] > 0 else 0
-            second[i] = weights.SECOND_BIAS[i]
-        add_products(weights.SECOND, first, second)
-        total = weights.RESULT_BIAS
-        for i in range(WIDTH):
-            if second[i] > 0:
-                total += (second[i] >> 8) * weights.RESULT[i]
-        return total >> 9  # clues and units are in 32nds, and evidence in 16ths

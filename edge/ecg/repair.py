@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 MENDED_MASK = const(127)  # the ring holds one step of the pipeline and the bridge behind it
 BRIDGE = const(10)  # 40 ms: a longer hole could hide a whole QRS, so it counts as a gap
+_LONGEST_TIP = const(60)  # 240 ms; a signal that stays at the rail any longer is stuck there
 _SPIKE_RATIO = const(5)  # no QRS or mains wave is this much steeper than the samples beside it
 
 
@@ -31,6 +32,7 @@ class Repair:
         self.bridged = False  # a shorter one may have changed a shape; likewise
         self.started = False  # a real sample has come
         self._hole = 0  # missing samples just before `head`, up to BRIDGE + 1
+        self._at_rail = 0  # samples of a clipped tip so far
         self.last = 0
         self._step = 0  # 0.5 mV in counts; a smaller step is no spike
         self._far_from_rail = 0
@@ -66,8 +68,7 @@ class Repair:
     def _inspect(self, sample: int, head: int) -> int:
         """Deal with a mark, a big step or the end of a hole, and return the value to store."""
         if not SAMPLE_MIN < sample < SAMPLE_MAX:
-            self._count_missing(sample)
-            return self.mended[(head - 1) & MENDED_MASK]
+            return self._stand_in(sample, self.mended[(head - 1) & MENDED_MASK])
         if not self.started:
             self.started = True
             for i in range(MENDED_MASK + 1):
@@ -78,20 +79,26 @@ class Repair:
             self._bridge(sample, head)
         else:
             self.gap = True
-        self._hole = 0
+        self._hole = self._at_rail = 0
         return sample
 
-    def _count_missing(self, mark: int) -> None:
+    def _stand_in(self, mark: int, last: int) -> int:
+        """Count a mark or a full-scale sample, and return what takes its place for now."""
         if mark == SAMPLE_LOST:
             self.lost += 1
         elif mark == SAMPLE_LEAD_OFF:
             self.lead_off += 1
         else:
             self.clipped += 1
+            if abs(mark - last) < 4 * self._step and self._at_rail < _LONGEST_TIP:
+                self._at_rail += 1  # it came gradually: the tip of a wave, and no wild value
+                self.bridged = True
+                return mark
         if self._hole <= BRIDGE:
             self._hole += 1
         if self._hole > BRIDGE:
             self.gap = True
+        return last
 
     def _bridge(self, sample: int, head: int) -> None:
         """Draw a straight line across the hole that `sample` ends."""
@@ -111,7 +118,9 @@ class Repair:
             return
         for width in range(1, 3):
             before = mended[(head - width - 1) & MENDED_MASK]
-            slope = abs(before - mended[(head - width - 2) & MENDED_MASK])
+            earlier = mended[(head - width - 2) & MENDED_MASK]
+            earliest = mended[(head - width - 3) & MENDED_MASK]
+            slope = max(abs(before - earlier), abs(earlier - earliest))
             if fall > _SPIKE_RATIO * width * width * (abs(sample - before) + slope):
                 self._hole = width
                 self._bridge(sample, head)

@@ -21,7 +21,8 @@ from tests.support.data import counts, require
 from tests.support.ecg import FS
 
 SCENES_PER_ROUND = (200, 500, 1500, 2500)
-CLUE_SCALE, WEIGHT_SCALE, NAT = 32, 256, 16  # what 1.0 is in the integer network
+CLUE_SCALE, WEIGHT_SCALE, NAT = 32, 64, 16  # what 1.0 is in the integer network
+LARGEST_WEIGHT = 127 / WEIGHT_SCALE  # each is kept in a byte
 EPOCHS, BATCH, RATE, DECAY = 20, 1024, 0.015, 0.02
 
 
@@ -75,6 +76,8 @@ def train(clues, truth, importance):
                 mean += 0.1 * (slope - mean)
                 square += 0.005 * (slope * slope - square)
                 part -= rate * (mean / (np.sqrt(square) + 1e-7) + DECAY * part)
+            for matrix in net[0], net[2]:
+                matrix.clip(-LARGEST_WEIGHT, LARGEST_WEIGHT, out=matrix)
     return net
 
 
@@ -99,13 +102,14 @@ def source(net):
         return f"{name} = (\n{textwrap.indent(text, '    ')}\n)\n"
 
     def matrix(name, values):
-        rows = "".join(f"    {whole(unit, WEIGHT_SCALE)},\n" for unit in values.T)
+        stored = (bytes(weight + 128 for weight in whole(unit, WEIGHT_SCALE)) for unit in values.T)
+        rows = "".join('    b"\\x' + unit.hex(" ").replace(" ", "\\x") + '"\n' for unit in stored)
         return f"{name} = (\n{rows})\n"
 
     bias = CLUE_SCALE * WEIGHT_SCALE
     return (
         '"""The QRS network\'s weights, written by `python -m tests.benchmarks.fit_qrs`."""\n\n'
-        "# ruff: noqa: E501\n# fmt: off\n"
+        "# fmt: off\n"
         + matrix("SURROUNDINGS", net[0][:16])
         + matrix("LIKENESS", net[0][16:])
         + row("FIRST_BIAS", net[1], bias)

@@ -125,6 +125,13 @@ def test_clipping_lowers_a_beats_quality():
     assert np.median(Detection(ecg.mv).column("quality")) > 95
 
 
+def test_strong_mains_is_not_taken_for_spikes():
+    ecg = drawn(30)
+    found = Detection(FAULTS["60 Hz mains, clock 1.5 % off"](ecg)[0].mv)
+    assert np.median(found.column("quality")) > 95
+    assert abs(found.times_s - ecg.beats_s).max() < 0.0015
+
+
 def test_a_hole_that_could_hide_a_beat_is_a_gap():
     ecg = drawn(30)
     r_s = ecg.beats_s[20]
