@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from matplotlib.ticker import LogLocator
+
 from host_tools.analysis.drawing import BLUE, GREEN, GREY, RED, picture
 
 if TYPE_CHECKING:
@@ -35,9 +37,16 @@ def draw_series(path: Path, comparison: "CleaningComparison") -> None:
         )
         if any((result.column("lf_hf") > 0).any() for result in comparison.results.values()):
             ratio.set_yscale("log")
+            low, high = ratio.get_ylim()
+            if high > 3 * low:
+                ratio.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                ratio.yaxis.set_minor_formatter("")
+            else:
+                ratio.yaxis.set_minor_formatter("{x:g}")
             ratio.yaxis.set_major_formatter("{x:g}")
         else:
             ratio.text(0.5, 0.5, "No window has figures", ha="center", transform=ratio.transAxes)
+        ratio.set_xlim(0, comparison.results["off"].intervals[-1, 0])
         ratio.legend(ncols=4, frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97))
 
 

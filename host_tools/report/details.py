@@ -16,6 +16,7 @@ MOST_STRETCHES = 3
 _STRIP_S = 8
 _STRIP_MOST_HZ = 1000
 _LOOK_BACK_S = 120  # how far before a lost-monitoring alert the signal's end is sought
+_NOTICED_AFTER_S = 2  # a signal passes as good until a beat is overdue
 _WINDOW_S = 120
 _MOST_WINDOWS = 60  # per state, evenly spread
 _MOST_RHYTHM_POINTS = 3000
@@ -50,7 +51,7 @@ def _telling_moment(trip: Trip, alert: dict[str, Any]) -> float:
     if alert["kind"] in ("lost", "fault"):
         for second in range(min(now, len(trip.conditions)), max(now - _LOOK_BACK_S, 0), -1):
             if trip.conditions[second - 1] == records.GOOD:
-                return second
+                return max(second - _NOTICED_AFTER_S, 0)
     return now
 
 
@@ -66,7 +67,10 @@ def strips(trip: Trip) -> list[dict[str, Any]]:
     for index in _spread(len(raised), MOST_STRIPS):
         alert = raised[index]
         title = f"Alert {index + 1} of {len(raised)} at {clock(alert['time_s'])}: {alert['kind']}"
-        chosen.append(_strip(trip, ecg, title, _telling_moment(trip, alert)))
+        moment_s = _telling_moment(trip, alert)
+        if alert["time_s"] - moment_s > _STRIP_S / 2:
+            title += ", as the signal went"
+        chosen.append(_strip(trip, ecg, title, moment_s))
     return chosen
 
 
@@ -140,7 +144,7 @@ def why_missing(trip: Trip) -> dict[str, str]:
     return {
         "beats": "no beats were found.",
         "strips": no_ecg,
-        "spectra": "No window had enough good beats.",
+        "spectra": "No two minutes in a row had enough good beats.",
         "stretches": "No run of beats had a steady rhythm with clear P and T waves."
         if has_ecg
         else no_ecg,

@@ -15,7 +15,8 @@ _WINDOW_SERIES = ("end_s", "hr_bpm", "lf_ms2", "hf_ms2", "lf_hf", "drowsiness", 
 
 def pack(values: np.ndarray) -> str:
     """Base64 of 32-bit floats: good to 8 ms at the end of a day, and a third the size of JSON."""
-    return b64encode(np.asarray(values, "<f4").tobytes()).decode("ascii")
+    with np.errstate(over="ignore"):  # an absurd sample becomes infinite, and is not drawn
+        return b64encode(np.asarray(values, "<f4").tobytes()).decode("ascii")
 
 
 def timeline_data(trip: Trip) -> dict[str, Any]:

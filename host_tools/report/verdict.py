@@ -1,6 +1,7 @@
 """The words at the top of the report."""
 
 from collections import Counter
+from collections.abc import Iterable
 from html import escape
 from typing import Any
 
@@ -19,21 +20,33 @@ _JUDGED_STATES = (records.AWAKE, records.DROWSY, records.STRESS)
 _ALERTS_SHOWN = 10  # the others fold away
 
 
-def headline(facts: dict[str, Any]) -> str:
-    """One sentence. Silence counts as good news only for the time the box could judge."""
+def headline(facts: dict[str, Any], reasons: Iterable[str] = ()) -> str:
+    """Silence counts as good news only for the time the box could judge.
+
+    `reasons` are those of the windows whose figures were withheld.
+    """
     counts = Counter(_KINDS.get(alert["kind"], "Other").lower() for alert in facts["alerts"])
     judged_s = _judged_s(facts)
-    if counts:
-        total = counts.total()
+    total = f"{counts.total() or 'No'} alert{'s' * (counts.total() != 1)}"
+    if len(counts) > 1:
         kinds = ", ".join(f"{count} for {kind}" for kind, count in counts.most_common())
-        found = f"{total} alert{'s' * (total > 1)}: {kinds}."
+        found = f"{total}: {kinds}."
     else:
-        found = "No alerts."
+        found = " for ".join([total, *counts]) + "."
     if not judged_s:
-        return f"The driver's state was never judged: too little good signal. {found}"
+        return f"The driver's state was never judged: {_hindrance(facts, reasons)}. {found}"
     if judged_s < facts["duration_s"] / 2:
         return f"{found} The driver's state was judged for only {span(judged_s)}."
     return found
+
+
+def _hindrance(facts: dict[str, Any], reasons: Iterable[str]) -> str:
+    counts = Counter(reason for reason in reasons if reason not in ("", records.FILLING))
+    if 2 * counts[records.IRREGULAR] > counts.total():
+        return "the rhythm was too irregular"
+    if facts["usable_share"] < 0.5:
+        return "too little good signal"
+    return "too few good beats" if counts else "the trip ended while the box was still learning"
 
 
 def _judged_s(facts: dict[str, Any]) -> int:
@@ -81,7 +94,7 @@ def html(trip: Trip) -> str:
         [
             f'<p class="quiet">{escape(_origin(facts))}</p>',
             *(f'<p class="note">{escape(note)}</p>' for note in trip.notes),
-            f'<p id="verdict">{headline(facts)}</p>',
+            f'<p id="verdict">{headline(facts, trip.windows["reason"].tolist())}</p>',
             _tiles(facts),
             _alert_list(first),
             more if rest else "",

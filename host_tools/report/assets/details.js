@@ -30,7 +30,9 @@ function drawSpectra(section, spectra) {
     line: { width: 0 }, label: { text, textposition: "top center" },
   }));
   const xaxis = { range: [0, 0.5], ticksuffix: " Hz", nticks: 6 };
-  Plotly.newPlot(plot, traces, layout(xaxis, { rangemode: "tozero" }, { shapes }), CONFIG);
+  // Power below LF is often ten times the rest, and would flatten the bands that matter.
+  const top = Math.max(...traces.flatMap(({ x, y }) => [...y].filter((power, i) => x[i] >= BANDS[0][1] && power > 0)), 1);
+  Plotly.newPlot(plot, traces, layout(xaxis, { range: [0, 1.25 * top] }, { shapes }), CONFIG);
 }
 
 function drawStretch(section, stretch) {

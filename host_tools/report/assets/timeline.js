@@ -125,7 +125,10 @@ function draw(panel) {
   const traces = panel.series.map((series) => {
     const [x, y] = thin(series, width);
     const hovertemplate = `%{text} ${series.label} %{y:.4~g}<extra></extra>`;
-    return line(x, y, series.color, { text: x.map(clock), hovertemplate });
+    // A figure with no neighbour makes no line, so it gets a dot.
+    const size = y.map((_, i) => (y[i - 1] == null && y[i + 1] == null ? 4 : 0));
+    const dots = size.some(Boolean) && { mode: "lines+markers", marker: { size, opacity: 1, line: { width: 0 } } };
+    return line(x, y, series.color, { text: x.map(clock), hovertemplate, ...dots });
   });
   const xaxis = { ...timeAxis(view, width), fixedrange: TOUCH };
   const more = { dragmode: TOUCH ? false : "zoom", hovermode: "closest", hoverdistance: 60 };

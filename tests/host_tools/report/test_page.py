@@ -38,7 +38,7 @@ def saved(trip, folder):
 
 def test_it_gives_a_verdict_and_all_charts_zoom_together(chromium, trip, tmp_path):
     with browser.report(chromium, saved(trip, tmp_path)) as page:
-        assert "1 alert: 1 for monitoring lost" in page.inner_text("#verdict")
+        assert "1 alert for monitoring lost" in page.inner_text("#verdict")
         assert "7 min" in page.inner_text(".tiles")
         assert page.evaluate(RANGES) == [[0, 420]] * 7
         marks = page.evaluate("document.querySelector('#strips .plot').data.map(t => t.x.length)")
@@ -96,12 +96,15 @@ def test_a_day_is_small_and_draws_few_points_without_losing_a_spike(chromium, tr
         intervals=day(trip.intervals, "end_s", 130_000),
         windows=day(trip.windows, "end_s", 8640),
     )
+    long.windows["hr_bpm"][:] = np.where(np.arange(8640) == 4000, 70, np.nan)
     path = saved(long, tmp_path)
     assert path.stat().st_size < 10_000_000
     with browser.report(chromium, path) as page:
         raw = page.evaluate("document.querySelectorAll('#timeline .plot')[2].data[0].y")
         assert len(raw) < 4000
         assert 2500 in raw
+        lone_pulse = page.locator("#timeline .plot").nth(1).locator(".point")
+        assert lone_pulse.bounding_box()["width"] > 2
 
 
 def test_a_trip_with_nothing_in_it_says_so(chromium, tmp_path):
@@ -114,6 +117,20 @@ def test_silence_is_not_good_news_when_little_was_judged():
     facts = {"alerts": [], "duration_s": 3600, "state_s": {"awake": 600, "no_signal": 3000}}
     assert "only 10 min" in headline(facts)
     assert headline({**facts, "state_s": {"awake": 3300}}) == "No alerts."
+
+
+@pytest.mark.parametrize(
+    ("share", "reasons", "cause"),
+    [
+        (1, ["filling", ""], "still learning"),
+        (0.9, ["filling", "irregular_rhythm"], "too irregular"),
+        (0.9, ["too_few_beats"], "too few good beats"),
+        (0.1, ["flat"], "too little good signal"),
+    ],
+)
+def test_a_trip_that_was_never_judged_says_why(share, reasons, cause):
+    facts = {"alerts": [], "duration_s": 60, "state_s": {}, "usable_share": share}
+    assert cause in headline(facts, reasons)
 
 
 def test_the_spectrum_holds_the_power_of_a_tone():
