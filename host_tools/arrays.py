@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from host_tools.errors import InputError
 from host_tools.recordings.limits import MAX_FS, MIN_FS, check_duration
 from host_tools.recordings.model import BeatRecording, EcgRecording, Floats
+from host_tools.recordings.units import in_millivolts
 
 _MEDIAN_RR_MS = (200, 3000)
 
@@ -15,6 +16,8 @@ def _series(values: ArrayLike, name: str) -> Floats:
         series = np.array(values, float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold only numbers.") from error
+    if series.ndim == 2 and series.shape[1] == 1:  # one lead as wfdb and pandas give it
+        series = series[:, 0]
     if series.ndim != 1 or not len(series):
         raise InputError(f"{name} must be one series of numbers, not of shape {series.shape}.")
     return series
@@ -27,9 +30,10 @@ def ecg_recording(ecg_mv: ArrayLike, fs: float, name: str = "ECG") -> EcgRecordi
         raise InputError(f"fs is {fs}, but must be from {MIN_FS:g} to {MAX_FS:g} Hz.")
     check_duration("ecg_mv", len(samples) / fs)
     samples[~np.isfinite(samples)] = np.nan
-    return EcgRecording(
+    recording = EcgRecording(
         name, (), "ECG", float(fs), len(samples), lambda start, stop: samples[start:stop].copy()
     )
+    return in_millivolts(recording, "mV", None)  # adds a note if the size suggests another unit
 
 
 def rr_recording(rr_ms: ArrayLike, name: str = "RR") -> BeatRecording:

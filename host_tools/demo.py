@@ -17,9 +17,10 @@ def timeline(trip: Trip) -> str:
     """For each part of the drive, the states and when the buzzer pin went high."""
     runs = state_runs(trip)
     beeps_s = [time_s for time_s, event, _ in trip.events if event == "buzzer_on"]
-    lines = [f"{'Time':13}{'The driver':26}{'The box':22}Buzzer"]
+    rows = [("Time", "The driver", "The box", "Buzzer")]
     for start_s, end_s, name in DEMO_PARTS:
         states = " > ".join(state for start, end, state in runs if start < end_s and end > start_s)
         heard = _buzzer([at for at in beeps_s if start_s <= at < end_s])
-        lines.append(f"{clock(start_s) + '-' + clock(end_s):13}{name:26}{states:21} {heard}")
-    return "\n".join(lines)
+        rows.append((f"{clock(start_s)}-{clock(end_s)}", name, states, heard))
+    widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
+    return "\n".join("".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -1,5 +1,6 @@
 """Writes a trip's detected beats for other programs: WFDB annotations and RR text."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import wfdb
 
 from edge.records import DOUBTFUL, ECTOPIC, NORMAL
 from host_tools.errors import InputError
-from host_tools.output import staged
+from host_tools.output import check_destination, staged, user_path
 from host_tools.recordings.model import EcgRecording
 from host_tools.recordings.wfdb_writer import record_name
 from host_tools.trip import Trip
@@ -17,9 +18,20 @@ _SYMBOLS = {NORMAL: "N", ECTOPIC: "Q", DOUBTFUL: "?"}
 _BEATS_ONLY_FS = 1000.0
 
 
-def export_paths(name: str, folder: Path) -> tuple[Path, Path]:
+def _export_paths(name: str, folder: Path) -> tuple[Path, Path]:
     """Where the annotations and the intervals of a recording of this name go."""
     return folder / f"{record_name(name)}.qrs", folder / f"{record_name(name)}-rr.txt"
+
+
+def check_export(name: str, folder: Path, inputs: Sequence[Path]) -> None:
+    """Refuse a folder in which the export would replace an input, or a record's own beats."""
+    annotations, intervals = _export_paths(name, user_path(folder))
+    check_destination(folder, (annotations.name, intervals.name), inputs)
+    if annotations.exists() and annotations.with_suffix(".hea").exists() and not intervals.exists():
+        raise InputError(
+            f"Writing {annotations} would overwrite annotations that came with the record. "
+            "Choose another --out."
+        )
 
 
 def export_beats(trip: Trip, folder: Path) -> tuple[Path, Path]:
@@ -35,7 +47,7 @@ def export_beats(trip: Trip, folder: Path) -> tuple[Path, Path]:
             "Check --channel and --unit; `cabpulse replay` reports on the signal."
         )
     fs = trip.recording.fs if isinstance(trip.recording, EcgRecording) else _BEATS_ONLY_FS
-    annotations, intervals = export_paths(trip.name, folder)
+    annotations, intervals = _export_paths(trip.name, folder)
     with staged(folder, trip.files) as scratch:
         wfdb.wrann(
             annotations.stem,

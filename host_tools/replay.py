@@ -3,6 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
+from edge.records import DOUBTFUL
 from edge.settings.validate import SettingError, validated
 from host_tools.errors import InputError
 from host_tools.recorder import Recorder
@@ -32,7 +35,7 @@ def replay(
 ) -> Trip:
     """Run the monitor on a recording. `settings` may hold only those that differ from default."""
     try:
-        complete = validated(dict(settings or {}))
+        complete = validated({key: _plain(value) for key, value in (settings or {}).items()})
     except SettingError as error:
         raise InputError(str(error)) from error
     found = _ProgressRecorder(recording.duration_s, progress) if progress else Recorder()
@@ -47,16 +50,33 @@ def replay(
             found,
             found.on_pin,
         )
+    beats = make_table(BEAT_COLUMNS, found.beats)
+    has_heart = bool((beats["label"] != DOUBTFUL).any())
     return Trip(
         name=recording.name,
         duration_s=recording.duration_s,
         windows=make_table(WINDOW_COLUMNS, found.windows),
         events=sorted(found.events, key=lambda event: event.time_s),
         settings=complete,
-        beats=make_table(BEAT_COLUMNS, found.beats),
+        beats=beats,
         intervals=make_table(INTERVAL_COLUMNS, found.intervals),
         conditions=found.conditions,
         recording=recording,
         files=recording.files,
-        notes=recording.notes,
+        notes=recording.notes if has_heart else (*recording.notes, _no_heart(recording)),
     )
+
+
+def _plain(value: Any) -> Any:
+    """A sweep over a numpy array gives numpy's own numbers."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _no_heart(recording: Recording) -> str:
+    """The note for an input with no sure beat. One that was only presumed an ECG is refused."""
+    if isinstance(recording, EcgRecording) and recording.presumed:
+        raise InputError(
+            f"No heartbeat was found in {recording.channel!r} of {recording.name}, so it does not "
+            "seem to be an ECG. If it is one, name it with --channel."
+        )
+    return "No heartbeat was found. If there should be one, check --channel, --fs and --unit."

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from host_tools.output import refuse_overwrite, spreadsheet_text, staged
+from host_tools.output import spreadsheet_text, staged
 from host_tools.trip import Event, Table, Trip
 
 FILES = ("beats.csv", "windows.csv", "events.csv", "summary.json", "report.html")
@@ -32,13 +32,6 @@ def _write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[str]])
 
 def write_table(path: Path, table: Table) -> None:
     _write_csv(path, table, zip(*(_cells(*item) for item in table.items()), strict=True))
-
-
-def check_destination(folder: Path, inputs: Iterable[Path]) -> None:
-    """Refuse a folder that cannot take the results, before the work is done."""
-    refuse_overwrite([folder / name for name in FILES], inputs)
-    with staged(folder):
-        pass
 
 
 def save_trip(trip: Trip, folder: Path, *, report: bool = True) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 from edge.settings.table import TABLE, Setting
 from edge.settings.validate import SettingError, check, describe, find, validated
 from host_tools.errors import InputError
+from host_tools.output import user_path
 from host_tools.recordings.decoding import (
     HEAD_BYTES,
     foreign_kind,
@@ -38,7 +39,7 @@ def read_settings(path: str | Path) -> dict[str, Any]:
 
     Each is checked alone. Whether they fit together depends on what they are laid over.
     """
-    path = Path(path)
+    path = user_path(path)
     text = _as_strict_toml(_text(path))
     try:
         entries = list(_flatten(tomllib.loads(text)))

@@ -51,6 +51,8 @@ def state_runs(trip: Trip) -> list[tuple[float, float, str]]:
 
 def usable_share(trip: Trip) -> float:
     """Seconds of good signal over all seconds; for a journal, windows that are not blind."""
+    if trip.replayed and not len(trip.beats["time_s"]):
+        return 0.0  # the first seconds of any signal pass as good, until a beat is overdue
     if trip.conditions:
         return trip.conditions.count(records.GOOD) / len(trip.conditions)
     states = trip.windows["state"]

@@ -3,17 +3,14 @@
 import copy
 import csv
 import math
-import os
 import re
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
 
 from edge.records import Window
 from edge.settings.table import defaults
 from host_tools.errors import InputError
+from host_tools.output import user_path
 from host_tools.recorder import Recorder
 from host_tools.recordings.decoding import foreign_kind, open_text, read_head, text_encoding
 from host_tools.recordings.model import EcgRecording, Recording
@@ -27,10 +24,6 @@ _COLUMN_SPELLINGS = {"label": "kind", "onset": "onset_s", "subject": "person", "
 _INDEX_NAMES = ("index.tsv", "index.csv")
 _LARGEST_INDEX_BYTES = 1 << 20
 _LAYOUT = "It needs the columns file and kind, and may have onset_s, person and source."
-_WORTH_A_PROCESS = 8  # fewer jobs than this are over before workers have started
-
-Progress = Callable[[float], None]
-Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -46,6 +39,7 @@ class Episode:
 
 def index_file(path: Path) -> Path:
     """The index itself, given it or its folder."""
+    path = user_path(path)
     if not path.is_dir():
         return path
     for name in _INDEX_NAMES:
@@ -134,19 +128,3 @@ def box_windows(recording: Recording) -> list[Window]:
         beats = (recording.times_s, recording.after_gap, recording.duration_s)
         run_beats(*beats, defaults(), found, found.on_pin)
     return found.copies
-
-
-def on_all_cores(
-    job: Callable[[Any], Result], items: Sequence[Any], progress: Progress | None = None
-) -> list[Result]:
-    """`job` of each item, in order."""
-    pool = ProcessPoolExecutor(min(len(items), os.cpu_count() or 1) or 1)
-    results = []
-    try:
-        for result in (pool.map if len(items) >= _WORTH_A_PROCESS else map)(job, items):
-            results.append(result)
-            if progress:
-                progress(len(results) / len(items))
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return results

@@ -1,17 +1,19 @@
 """Replays annotated records, on all cores, and scores their beats."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from host_tools.analysis.parallel import Progress, on_all_cores
 from host_tools.analysis.scoring import Score, rr_error_ms, score_beats
 from host_tools.recordings.annotations import read_annotations, reference_beats
 from host_tools.recordings.opening import open_ecg
+from host_tools.recordings.wfdb_header import STANDALONE_SUFFIXES, header_beside
 from host_tools.replay import replay
 
 LEAD_IN_S = 10  # not scored, as the detector is learning
@@ -60,17 +62,21 @@ def evaluate(
     settings: Mapping[str, Any] | None = None,
     channel: str | None = None,
     annotator: str = "atr",
-) -> Iterator[Evaluation]:
+    progress: Progress | None = None,
+) -> list[Evaluation]:
     """Results in the order given. Every record is opened first, so that a bad one fails early."""
-    for record in records:
-        open_ecg(record, channel)
+    distinct: dict[Path, str] = {}  # a pattern such as mitdb/* names each record by all its files
+    for record in map(_whole_record, records):
+        distinct.setdefault(open_ecg(record, channel).files[0].resolve(), record)
         reference_beats(record, annotator)
     job = partial(evaluate_record, settings=settings, channel=channel, annotator=annotator)
-    pool = ProcessPoolExecutor(min(len(records), os.cpu_count() or 1))
-    try:
-        yield from pool.map(job, records)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return on_all_cores(job, list(distinct.values()), progress, worth_a_process=2)
+
+
+def _whole_record(name: str) -> str:
+    """The header of the WFDB record that a file is a part of, if it is."""
+    is_part = os.path.isfile(name) and Path(name).suffix.lower() not in STANDALONE_SUFFIXES
+    return str(header_beside(Path(name)) or name) if is_part else name
 
 
 def total(results: Sequence[Evaluation]) -> Evaluation:

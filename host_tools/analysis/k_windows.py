@@ -15,11 +15,10 @@ from host_tools.analysis.episodes import (
     EARLY_S,
     SLEEP_ONSET,
     STRESS,
-    Progress,
     index_file,
-    on_all_cores,
     read_index,
 )
+from host_tools.analysis.parallel import Progress, on_all_cores
 from host_tools.analysis.reference import k_ratio
 from host_tools.recordings.model import EcgRecording, Floats, Recording
 from host_tools.recordings.opening import open_recording

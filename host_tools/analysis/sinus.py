@@ -58,6 +58,8 @@ def analyse_sinus(
     progress: Callable[[float], None] | None = None,
 ) -> SinusAnalysis:
     """Find the stretches with the box's own code, and describe them."""
+    if not isinstance(recording, EcgRecording):
+        raise InputError("Sinus rhythm is told by P and T waves. Give a recording from `open_ecg`.")
     if min_beats < 3:
         raise InputError(f"A stretch of {min_beats} beats has no spread. Ask for 3 or more.")
     return analyse_beats(replay(recording, settings, progress).beats, min_beats)

@@ -25,12 +25,11 @@ from host_tools.analysis.episodes import (
     LATE_S,
     SLEEP_ONSET,
     Episode,
-    Progress,
     box_windows,
     index_file,
-    on_all_cores,
     read_index,
 )
+from host_tools.analysis.parallel import Progress, on_all_cores
 from host_tools.analysis.state_scoring import Case, Model, Tally, stress_rises, tally
 from host_tools.errors import InputError
 from host_tools.recordings.model import Floats

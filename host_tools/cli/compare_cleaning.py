@@ -21,14 +21,15 @@ def command(
 ) -> None:
     """Method 1: the four ways of cleaning an RR series, side by side."""
     from host_tools.analysis.cleaning_comparison import compare_cleaning
+    from host_tools.output import check_destination
     from host_tools.recordings.opening import open_recording
 
     recording = open_recording(source, channel, fs, unit)
+    check_destination(out)
     with terminal.progress(recording.name) as progress:
         comparison = compare_cleaning(recording, start, progress)
     comparison.save(out)
-    for note in recording.notes:
-        terminal.say(f"Note: {note}")
+    terminal.notes(recording.notes)
     summary = comparison.summary()
     rows = zip(*(column.tolist() for column in summary.values()), strict=True)
     terminal.table(list(summary), [[_cell(value) for value in row] for row in rows])

@@ -7,12 +7,13 @@ from host_tools.cli.options import DEFAULT_OUT, Out
 def command(out: Out = DEFAULT_OUT) -> None:
     """Run a synthetic drive through the whole path. Needs no network or hardware."""
     from host_tools.demo import timeline
+    from host_tools.output import check_destination
     from host_tools.replay import replay
-    from host_tools.saving import check_destination, save_trip
+    from host_tools.saving import FILES, save_trip
     from host_tools.sim.synthetic import demo_drive
     from host_tools.summary import describe
 
-    check_destination(out, ())
+    check_destination(out, FILES)
     with terminal.progress("Synthetic drive") as progress:
         trip = replay(demo_drive(), progress=progress)
     save_trip(trip, out)

@@ -36,9 +36,6 @@ def command(
     from host_tools.settings_file import load_settings
 
     settings = load_settings(config, overrides or ())
-    results = []
     with terminal.progress("Evaluating") as progress:
-        for result in evaluate(records, settings, channel, annotator):
-            results.append(result)
-            progress(len(results) / len(records))
+        results = evaluate(records, settings, channel, annotator.lstrip("."), progress)
     terminal.table(HEADER, map(_row, [*results, total(results)]))

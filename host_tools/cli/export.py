@@ -16,8 +16,7 @@ def command(
     """Write the detected beats as WFDB annotations and as RR text."""
     from dataclasses import replace
 
-    from host_tools.export import export_beats, export_paths
-    from host_tools.output import refuse_overwrite
+    from host_tools.export import check_export, export_beats
     from host_tools.recordings.opening import open_recording
     from host_tools.replay import replay
     from host_tools.settings_file import load_settings
@@ -25,10 +24,9 @@ def command(
     settings = load_settings(config, overrides)
     recording = open_recording(source, channel, fs, unit)
     inputs = (*recording.files, *([config] if config else []))
-    refuse_overwrite(export_paths(recording.name, out), inputs)
+    check_export(recording.name, out, inputs)
     with terminal.progress(recording.name) as progress:
         trip = replace(replay(recording, settings, progress), files=inputs)
     annotations, intervals = export_beats(trip, out)
-    for note in trip.notes:
-        terminal.say(f"Note: {note}")
+    terminal.notes(trip.notes)
     terminal.say(f"{len(trip.beats['time_s'])} beats are in {annotations} and {intervals}")

@@ -35,7 +35,7 @@ def command(
     from host_tools.analysis import k_results
     from host_tools.analysis.k_fit import fit_k
     from host_tools.analysis.k_windows import labelled_windows, pulse_windows
-    from host_tools.output import staged
+    from host_tools.output import check_destination
 
     first = Path(sources[0])
     is_index = first.is_dir() or first.suffix.lower() in (".tsv", ".csv", ".txt")
@@ -43,8 +43,7 @@ def command(
         raise InputError(
             "That is not one folder with an index.tsv. For recordings, add --by-pulse."
         )
-    with staged(out):
-        pass  # refuse a folder that cannot be written before the long part
+    check_destination(out)
     with terminal.progress("Measuring K") as progress:
         if by_pulse:
             windows = pulse_windows(sources, channel, fs, unit, progress)

@@ -26,10 +26,9 @@ def command(
     """Refit the drowsiness model, and score it on people left out of the fit."""
     from host_tools.analysis import state_results
     from host_tools.analysis.state_fit import fit_state
-    from host_tools.output import staged
+    from host_tools.output import check_destination
 
-    with staged(out):
-        pass  # refuse a folder that cannot be written before the long part
+    check_destination(out)
     with terminal.progress("Fitting") as progress:
         fit = fit_state(folder, channel, fs, unit, progress)
     state_results.save(fit, out)

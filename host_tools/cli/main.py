@@ -1,5 +1,6 @@
 """The `cabpulse` command: finds the subcommand and turns errors into exit statuses."""
 
+import io
 import os
 import signal
 import sys
@@ -9,6 +10,7 @@ from typing import Annotated
 import typer
 
 from edge import __version__
+from host_tools.cli.terminal import printable
 from host_tools.errors import CabpulseError, InputError
 
 # Each name is a module here, with a function `command` or, for a group, a Typer `app`.
@@ -50,18 +52,29 @@ def build(only: str | None = None) -> typer.Typer:
 def main() -> None:
     # Nothing here gains from BLAS threads, and starting them costs CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Unwind on a plain kill too, so that scratch files are removed.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _unwind_on_signals()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Line by line, a closed pipe shows while Typer can still end the command quietly.
+        sys.stdout.reconfigure(errors="replace", line_buffering=True)
     try:
         build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="cabpulse")
     except Exception as error:
         if os.environ.get("CABPULSE_DEBUG"):
             raise
-        print(f"cabpulse: {_explain(error)}", file=sys.stderr)
+        print(f"cabpulse: {printable(_explain(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 
+def _unwind_on_signals() -> None:
+    """Take a plain kill or a closed terminal as Ctrl-C, so that scratch files are removed."""
+    for number in signal.Signals:
+        if number.name in ("SIGTERM", "SIGHUP") and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+
+
 def _explain(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
     if isinstance(error, CabpulseError | OSError):
         return str(error)
     return (

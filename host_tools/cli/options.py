@@ -21,7 +21,7 @@ Channel = Annotated[
 ]
 Fs = Annotated[
     float | None,
-    typer.Option("--fs", metavar="HZ", help="Sample rate of a text ECG without a time column."),
+    typer.Option("--fs", metavar="HZ", help="Sample rate, if the file has none or a wrong one."),
 ]
 Unit = Annotated[
     str | None,

@@ -21,16 +21,17 @@ def command(
     """Play a recording through the simulated chip and the box's own code."""
     from dataclasses import replace
 
+    from host_tools.output import check_destination
     from host_tools.recordings.opening import open_recording
     from host_tools.replay import replay
-    from host_tools.saving import check_destination, save_trip
+    from host_tools.saving import FILES, save_trip
     from host_tools.settings_file import load_settings
     from host_tools.summary import describe
 
     settings = load_settings(config, overrides or ())
     recording = open_recording(source, channel, fs, unit)
     inputs = (*recording.files, *([config] if config else []))
-    check_destination(out, inputs)
+    check_destination(out, FILES, inputs)
     with terminal.progress(recording.name) as progress:
         trip = replace(replay(recording, settings, progress), files=inputs)
     save_trip(trip, out, report=not no_report)

@@ -35,5 +35,6 @@ def command(
             analysis = analyse_sinus(recording, settings, min_beats, progress)
         number = choose_stretch(analysis, stretch)
         save_sinus(analysis, recording, scratch, number)
-    terminal.say("\n".join([*recording.notes, describe(analysis, number)]))
+    terminal.notes(recording.notes)
+    terminal.say(describe(analysis, number))
     terminal.say(f"Results are in {out}; open {out / FILES[-1]}")

@@ -14,6 +14,11 @@ def say(text: str = "") -> None:
     print(printable(text))
 
 
+def notes(texts: Iterable[str]) -> None:
+    for text in texts:
+        say(f"Note: {text}")
+
+
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the share done, and draws a bar if a person is watching."""

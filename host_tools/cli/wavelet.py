@@ -49,8 +49,8 @@ def _open(source: str, channel: str | None, fs: float | None, unit: str | None) 
     return open_ecg(source, channel, fs, unit)
 
 
-def _report(lines: tuple[str, ...], files: list[str], out: Path) -> None:
-    terminal.say("\n".join([*lines, f"Wrote {', '.join(files)} in {out}"]))
+def _report(summary: str, files: list[str], out: Path) -> None:
+    terminal.say(f"{summary}\nWrote {', '.join(files)} in {out}")
 
 
 def _run(
@@ -61,7 +61,8 @@ def _run(
     with staged(out, recording.files) as scratch, terminal.progress(recording.name) as progress:
         summary = work(Job(recording, start, seconds, scratch, progress))
         files = sorted(file.name for file in scratch.iterdir())
-    _report((*recording.notes, summary), files, out)
+    terminal.notes(recording.notes)
+    _report(summary, files, out)
 
 
 @app.command()
@@ -96,7 +97,7 @@ def inverse(
     with staged(out, [file]) as scratch:
         summary = run_inverse(result, scratch)
         files = sorted(path.name for path in scratch.iterdir())
-    _report((summary,), files, out)
+    _report(summary, files, out)
 
 
 @app.command()

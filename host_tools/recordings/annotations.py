@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from host_tools.errors import InputError
 from host_tools.recordings import physionet
+from host_tools.recordings.limits import RR_RANGE_S
 from host_tools.recordings.model import BeatRecording, Floats
-from host_tools.recordings.wfdb_header import header_beside
+from host_tools.recordings.wfdb_header import check_path, header_beside, header_fields
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 _END_MARK = b"\0\0"
@@ -51,6 +52,12 @@ def open_annotations(file: Path, fs: float | None) -> BeatRecording:
     times_s = np.unique(_read(file, fs).beats().times_s)
     if len(times_s) < 2 or times_s[0] < 0:
         raise InputError(f"{file} marks no series of beats. Choose another annotation file.")
+    typical_s = np.percentile(np.diff(times_s), 50, method="lower")
+    if not RR_RANGE_S[0] <= typical_s <= RR_RANGE_S[1]:
+        raise InputError(
+            f"The beats in {file} would be typically {typical_s:.3g} s apart, which is no "
+            "heartbeat. Give the true sampling rate with --fs, or choose another annotation file."
+        )
     header = header_beside(file)
     return BeatRecording(
         name=file.stem,
@@ -71,7 +78,10 @@ def looks_like_annotations(head: bytes) -> bool:
 def _read(file: Path, fs: float | None) -> Annotations:
     import wfdb
 
+    check_path(file)
     _check_whole(file)
+    if fs is None and (header := header_beside(file)):
+        header_fields(header)  # the rate may come from there, so it must be sound
     try:
         marks = wfdb.rdann(str(file.absolute().with_suffix("")), file.suffix[1:])
     except (ValueError, LookupError, TypeError) as error:

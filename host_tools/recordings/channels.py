@@ -72,7 +72,7 @@ def choose_channel(file: str, names: Sequence[str], wanted: str | int | None) ->
 def find_channel(file: str, names: Sequence[str], wanted: str | int) -> int:
     """Look up --channel: a number from 0, a name, or a part of one name."""
     text = str(wanted).strip()
-    if text.isdecimal() and int(text) < len(names):
+    if text.isdecimal() and float(text) < len(names):
         return int(text)
     asked = words(text)
     exact = [i for i, name in enumerate(names) if name == text]

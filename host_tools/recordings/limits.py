@@ -4,6 +4,7 @@ from host_tools.errors import InputError
 
 MIN_FS = 50.0  # below this a QRS complex falls between samples
 MAX_FS = 40_000.0  # under 1000 times the minimum, so that a time step tells s from ms
+RR_RANGE_S = (0.15, 4.0)  # pulses of 400 to 15, which leaves room for spoilt beats
 MAX_DAYS = 14  # the longest patch recordings; more is most likely a wrong time stamp
 
 

@@ -21,6 +21,7 @@ class EcgRecording:
     length: int  # in samples at that rate
     read: Callable[[int, int], Floats]  # samples from start up to stop, at that rate
     notes: tuple[str, ...] = ()  # assumptions that the user should hear of
+    presumed: bool = False  # neither the file nor the user says that this is an ECG
 
     @property
     def duration_s(self) -> float:

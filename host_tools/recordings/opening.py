@@ -4,12 +4,14 @@ Readers are imported when needed, since wfdb alone takes longer to load than an 
 """
 
 import math
-import os
+from dataclasses import replace
 from pathlib import Path
 
 from host_tools.errors import InputError
+from host_tools.output import user_path
 from host_tools.recordings import physionet
 from host_tools.recordings.annotations import looks_like_annotations, open_annotations
+from host_tools.recordings.channels import ecg_channels
 from host_tools.recordings.decoding import foreign_kind, read_head, text_encoding
 from host_tools.recordings.limits import check_duration
 from host_tools.recordings.model import EcgRecording, Recording
@@ -38,12 +40,14 @@ def open_recording(
     if unit is not None and known_unit is None:
         raise InputError(f"--unit must be V, mV or uV for an ECG, or s or ms for RR, not {unit!r}.")
     remote = physionet.is_name(source)
-    path = physionet.fetch(str(source)) if remote else Path(os.path.expanduser(source))
+    path = physionet.fetch(str(source)) if remote else user_path(source)
     try:
         recording = _open_path(path, channel, fs, known_unit)
     except (PermissionError, IsADirectoryError) as error:
         raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from error
     check_duration(str(path), recording.duration_s)
+    if isinstance(recording, EcgRecording) and (channel, fs, unit) == (None, None, None):
+        return replace(recording, presumed=not ecg_channels([recording.channel]))
     return recording
 
 
@@ -66,6 +70,11 @@ def _open_path(
     if header := _record_named_by(path):
         return _open_record(header, channel, fs, unit)
     head = read_head(path)
+    if path.suffix != ".hea" and path.suffix.lower() == ".hea":
+        raise InputError(
+            f"{path} is a WFDB header with its extension in capitals. Rename it to "
+            f"{path.stem}.hea, and the signal files to the names that it gives."
+        )
     if _is_edf(path, head):
         from host_tools.recordings.edf import open_edf
 
@@ -77,6 +86,11 @@ def _open_path(
 
         return open_table(path, encoding, channel, fs, unit)
     if path.suffix.lower() == ".dat":
+        if header := header_beside(path):
+            raise InputError(
+                f"{header} does not list {path.name} as a signal file. "
+                "Give the file back the name that stands in the header."
+            )
         raise InputError(
             f"{path} is binary, and its WFDB header {path.stem}.hea is missing. "
             "Put the header in the same folder."

@@ -11,7 +11,7 @@ from typing import IO
 
 from host_tools.errors import CabpulseError, InputError
 from host_tools.output import staged
-from host_tools.recordings.wfdb_header import header_fields
+from host_tools.recordings.wfdb_header import STANDALONE_SUFFIXES, header_fields
 
 BEAT_EXTENSIONS = ("atr", "ecg", "qrs")  # where a record with no signal keeps its beats
 
@@ -39,7 +39,7 @@ def fetch(name: str, extension: str | None = None) -> Path:
     if extension is None and file.suffix in ("", ".hea", ".dat"):
         return _fetch_record(folder, file.stem)
     fetched = folder.get(f"{file.stem}.{extension}" if extension else file.name)
-    if fetched.suffix.lower() not in (".edf", ".bdf", ".csv", ".txt"):
+    if fetched.suffix.lower() not in STANDALONE_SUFFIXES:
         with suppress(_NotFoundError):  # an annotation file may state its rate itself
             folder.get(f"{file.stem}.hea")
     return fetched

@@ -6,7 +6,7 @@ import wfdb
 
 from host_tools.arrays import ecg_recording, rr_recording
 from host_tools.errors import InputError
-from host_tools.export import export_beats
+from host_tools.export import check_export, export_beats
 from host_tools.recordings.opening import open_recording
 from host_tools.replay import replay
 from tests.support.command import cabpulse
@@ -36,3 +36,12 @@ def test_the_command_exports_but_never_over_its_input(tmp_path):
     assert refused.returncode == 2 and "overwrite the input" in refused.stderr
     assert cabpulse("export", annotations, "--out", tmp_path / "out").returncode == 0
     assert np.loadtxt(tmp_path / "out/RR-rr.txt").tolist() == [800, 9000, 810, 790]
+
+
+def test_a_records_own_annotations_stay_but_an_earlier_export_is_replaced(tmp_path):
+    for name in ("rec.hea", "rec.qrs"):
+        (tmp_path / name).touch()
+    with pytest.raises(InputError, match="came with the record"):
+        check_export("rec", tmp_path, ())
+    (tmp_path / "rec-rr.txt").touch()
+    check_export("rec", tmp_path, ())

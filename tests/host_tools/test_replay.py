@@ -8,6 +8,8 @@ import pytest
 import wfdb
 
 import cabpulse
+from cabpulse.analysis import analyse_sinus
+from host_tools.arrays import rr_recording
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from tests.support.command import cabpulse as run
 
@@ -95,6 +97,7 @@ def test_the_api_and_the_command_agree_and_take_settings(tmp_path):
         (lambda: cabpulse.replay_ecg([[1, 2]], 250), "shape"),
         (lambda: cabpulse.replay_ecg([1, 2], 0), "Hz"),
         (lambda: cabpulse.replay_rr([800], settings={"ecg.gian": 6}), "ecg.gain"),
+        (lambda: analyse_sinus(rr_recording([800])), "open_ecg"),
     ],
 )
 def test_the_api_names_what_is_wrong(call, cause):
@@ -114,6 +117,28 @@ def test_bad_input_exits_2_with_a_sentence(tmp_path, content):
     assert "input.csv" in done.stderr
     assert len(done.stderr.splitlines()) == 1
     assert not (tmp_path / "out").exists()
+
+
+def test_a_signal_with_no_heart_is_refused_unless_it_is_said_to_be_an_ecg(tmp_path):
+    source = tmp_path / "hum.csv"
+    table = np.c_[np.arange(2500) / 250, np.random.default_rng(0).normal(0, 0.2, 2500)]
+    np.savetxt(source, table, "%.4f", ",", header="time,value", comments="")
+    with pytest.raises(cabpulse.InputError, match="does not seem to be an ECG"):
+        cabpulse.replay(source)
+    facts = cabpulse.replay(source, channel="value").summary()
+    assert "No heartbeat" in facts["notes"][-1]
+    assert facts["usable_share"] == 0
+
+
+def test_the_api_takes_what_a_notebook_holds(tmp_path, monkeypatch, ecg208):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    column_uv = 1000 * ecg208[:1000, None]
+    trip = cabpulse.replay_ecg(column_uv, 250, settings={"ecg.gain": np.int64(2)})
+    assert "mV tall" in trip.notes[0]
+    trip.save("~/trip", report=False)
+    facts = json.loads((tmp_path / "home/trip/summary.json").read_text())
+    assert facts["settings"]["ecg.gain"] == 2
 
 
 def test_output_never_replaces_the_input(tmp_path):
@@ -145,7 +170,7 @@ def test_evaluate_counts_missed_and_false_beats(tmp_path):
         wfdb.wrsamp(name, 250, ["mV"], ["ECG"], signal, fmt=["16"], write_dir=tmp_path)
         marks = np.round(times * 250).astype(int)
         wfdb.wrann(name, "atr", marks, ["N"] * len(marks), write_dir=tmp_path)
-    done = run("evaluate", tmp_path / "right", tmp_path / "wrong.dat")
+    done = run("evaluate", *sorted(tmp_path.iterdir()))  # as a shell's * names them
     assert done.returncode == 0, done.stderr
     right, wrong, total = (line.split() for line in done.stdout.splitlines()[1:])
     assert right[2:7] == ["0", "0", "100.00", "100.00", "100.00"]

@@ -20,7 +20,7 @@ import pywt
 
 from host_tools.analysis.wavelet.pieces import bridged, reader
 from host_tools.errors import InputError
-from host_tools.output import staged
+from host_tools.output import staged, user_path
 from host_tools.recordings.model import EcgRecording, Floats
 
 CUTOFF_UV = 25.0
@@ -67,7 +67,7 @@ def compress(
     }
     kept = coefficients = known = 0
     error_energy = energy = worst = 0.0
-    path = Path(path)
+    path = user_path(path)
     with staged(path.parent, recording.files) as scratch, (scratch / path.name).open("wb") as file:
         file.write(_MAGIC + bytes([_VERSION]))
         _write_block(file, json.dumps(header).encode())
@@ -97,7 +97,7 @@ def compress(
 
 def expand(path: str | Path) -> EcgRecording:
     """Check a stored record, and open it to be decoded as it is read."""
-    path = Path(path)
+    path = user_path(path)
     try:
         with path.open("rb") as file:
             channel, fs, length, cutoff_uv = _read_header(file, path)

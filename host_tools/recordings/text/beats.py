@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from host_tools.errors import InputError
+from host_tools.recordings.limits import RR_RANGE_S
 from host_tools.recordings.model import BeatRecording, Floats
 from host_tools.recordings.text.columns import Columns
 from host_tools.recordings.text.likeness import rr_unit_of, share_in_rr_range
@@ -22,6 +23,8 @@ _DAY_S = 86400.0  # the unit of spreadsheet dates; also, later first times are c
 def read_beats(table: Table, columns: Columns, unit: str | None) -> BeatRecording:
     values, stamps, offline = _load(table, columns)
     rr_s = values * _rr_scale(table, values, columns.value_unit, unit)
+    if rr_s[-1] < RR_RANGE_S[0]:
+        table.refuse_open_end()
     if stamps is None:
         ends_s = _summed(table, rr_s)
     else:

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from host_tools.recordings.limits import RR_RANGE_S
 from host_tools.recordings.model import Floats
 from host_tools.recordings.units import SECONDS
 
-_RR_RANGE_S = (0.15, 4.0)  # pulses of 400 to 15, which leaves room for spoilt beats
 _PIECE = 500  # samples: at the usual ECG rates, most such pieces hold a QRS complex
 
 
 def share_in_rr_range(intervals_s: Floats) -> float:
-    inside = (intervals_s >= _RR_RANGE_S[0]) & (intervals_s <= _RR_RANGE_S[1])
+    inside = (intervals_s >= RR_RANGE_S[0]) & (intervals_s <= RR_RANGE_S[1])
     return float(inside.mean()) if len(inside) else 0.0
 
 

@@ -29,6 +29,7 @@ class Table:
     def __init__(self, path: Path, encoding: str) -> None:
         self.path, self._encoding = path, encoding
         self.notes: list[str] = []
+        self._open_line: int | None = None  # the number of a last row that has no line end
         with open_text(path, encoding) as file:
             head = file.read(_HEAD_CHARS)
         lines = head.split("\n")
@@ -62,6 +63,14 @@ class Table:
                     ) from None
             yield values
 
+    def refuse_open_end(self) -> None:
+        """For a last row that makes no sense: with no line end, the file was cut off there."""
+        if self._open_line is not None:
+            raise InputError(
+                f"{self.path} is truncated in the middle of line {self._open_line}. "
+                "Copy it again, or delete that line."
+            )
+
     def _texts(self, columns: Sequence[int]) -> Iterator[tuple[int, str]]:
         """Blocks of whole lines, each with the number of its first, down to any footer."""
         with open_text(self.path, self._encoding) as file:
@@ -82,11 +91,10 @@ class Table:
         lines = text.rstrip("\n\0\x1a").split("\n")
         last = split(lines[-1], self.layout.delimiter)
         cut_off = len(last) <= max(columns) or last[max(columns) :] in ([""], ["-"], ["+"])
-        if not text.endswith("\n") and cut_off and is_value(last[0].strip("-+") or "0"):
-            raise InputError(
-                f"{self.path} is truncated in the middle of line {first_line + len(lines) - 1}. "
-                "Copy it again, or delete that line."
-            )
+        if not text.endswith("\n") and is_value(last[0].strip("-+") or "0"):
+            self._open_line = first_line + len(lines) - 1
+        if cut_off:
+            self.refuse_open_end()
         for _ in range(min(_MAX_FOOTER_LINES, len(lines))):
             cells = split(lines[-1], self.layout.delimiter)
             used = [cell for index, cell in enumerate(cells) if index in columns]

@@ -1,6 +1,6 @@
 import pytest
 
-from host_tools.analysis.episodes import Episode, on_all_cores, read_index
+from host_tools.analysis.episodes import Episode, read_index
 from host_tools.errors import InputError
 
 
@@ -47,9 +47,3 @@ def test_a_bad_index_is_refused_with_its_cause(tmp_path, text, words):
         (tmp_path / "index.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         read_index(tmp_path)
-
-
-def test_work_on_all_cores_keeps_its_order_and_reports_progress():
-    shares = []
-    assert on_all_cores(abs, range(0, -10, -1), shares.append) == list(range(10))
-    assert shares[-1] == 1

@@ -205,3 +205,38 @@ def test_real_records_match_the_library(data):
     np.testing.assert_allclose(open_ecg(data / "mitdb/100").read(1001, 9000), expected)
     assert open_ecg(data / "drivedb/drive17a").fs == 480
     assert len(reference_beats(data / "mitdb/100").times_s) == 2273
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (" 250 ", " 360,5 ", "sampling rate"),
+        (" 250 ", " Hz360 ", "sampling rate"),
+        (" 250 ", " -360 ", "sampling rate"),
+        (" 100/", " 0,5/", "decimal point"),
+    ],
+)
+def test_numbers_that_the_library_would_misread_are_refused(tmp_path, old, new, cause):
+    header = by_hand(tmp_path, "16 100/mV 16 0 0 0 0 ECG").with_suffix(".hea")
+    header.write_text(header.read_text().replace(old, new))
+    with pytest.raises(InputError, match=cause):
+        open_recording(header)
+
+
+def test_a_renamed_or_oddly_placed_record_is_told_what_is_wrong(tmp_path):
+    (tmp_path / "a::b").mkdir()
+    with pytest.raises(InputError, match="Move"):
+        open_recording(by_hand(tmp_path / "a::b", "16"))
+    record = by_hand(tmp_path, "16")
+    record.with_suffix(".hea").rename(tmp_path / "new.hea")
+    with pytest.raises(InputError, match=r"does not list new\.dat"):
+        open_recording(record.with_suffix(".dat").rename(tmp_path / "new.dat"))
+    with pytest.raises(InputError, match="capitals"):
+        open_recording((tmp_path / "new.hea").rename(tmp_path / "OLD.HEA"))
+
+
+@pytest.mark.parametrize("fs", [5, 1e6])
+def test_annotations_at_a_rate_that_no_heart_fits_are_refused(tmp_path, fs):
+    wfdb.wrann("rec", "atr", np.arange(1, 20) * 200, ["N"] * 19, write_dir=tmp_path)
+    with pytest.raises(InputError, match="no heartbeat"):
+        open_recording(tmp_path / "rec.atr", fs=fs)

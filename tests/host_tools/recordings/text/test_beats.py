@@ -179,3 +179,14 @@ def test_the_unit_flag_settles_a_wrong_header(read):
 def test_refusals_name_the_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_a_list_cut_off_within_a_number_is_truncated(tmp_path):
+    path = tmp_path / "rr.txt"
+    listed = rows(lambda rr, end: str(rr))
+    path.write_text(listed + "81")
+    with pytest.raises(InputError, match="truncated in the middle of line 241"):
+        open_recording(path)
+    for whole in ("812", "81\n"):
+        path.write_text(listed + whole)
+        assert len(open_recording(path).times_s) == 242

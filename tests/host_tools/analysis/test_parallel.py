@@ -1,0 +1,31 @@
+"""Work on all cores."""
+
+import time
+from multiprocessing import active_children
+
+import pytest
+
+from host_tools.analysis.parallel import on_all_cores
+
+
+def test_it_keeps_its_order_and_reports_progress():
+    shares = []
+    assert on_all_cores(abs, range(0, -10, -1), shares.append) == list(range(10))
+    assert shares[-1] == 1
+
+
+def finish_late(path):
+    if path:
+        time.sleep(30)
+        path.touch()
+
+
+def test_an_interrupt_does_not_wait_for_running_jobs(tmp_path):
+    def interrupt(share):
+        raise KeyboardInterrupt
+
+    before = active_children()
+    with pytest.raises(KeyboardInterrupt):
+        on_all_cores(finish_late, [None, tmp_path / "late"], interrupt, worth_a_process=2)
+    assert not (tmp_path / "late").exists()
+    assert set(active_children()) <= set(before)
