@@ -106,7 +106,7 @@ def describe(trip: Trip, most_alerts: int = 10) -> str:
     lines = [
         f"{trip.name}: {span(trip.duration_s)}{lead}, {facts['usable_share']:.0%} usable",
         "Heart:  " + (", ".join(figures) or "no figures"),
-        "States: " + (states or "none, as the input is under 10 s long"),
+        "States: " + (states or "none, as it holds no whole 10 s window"),
         f"Alerts: {len(facts['alerts']) or 'none'}",
     ]
     for alert in facts["alerts"][:most_alerts]:
