@@ -1,6 +1,7 @@
 """Talks to a box over a serial port: one request, one reply, asked again if it is lost."""
 
 import errno
+import os
 import secrets
 import sys
 import time
@@ -24,6 +25,7 @@ Message = dict[str, Any]
 
 PATIENCE_S = 8.0  # outlasts a slow card's fsync and a Pico's start-up
 _PROBE_S = 3.0
+_APPEAR_S = 5.0  # for a simulator that is still starting, or a box that has just been plugged in
 _RESEND_S = 2.0
 _POLL_S = 0.05
 _MAX_REPLY_BYTES = 20_000
@@ -125,7 +127,7 @@ class Box:
 
 def connect(port: str | None = None) -> Box:
     """The box on `port`, or else the only one plugged in. It is told the time for its journal."""
-    box = Box(port) if port else _discover()
+    box = Box(_awaited(port)) if port else _discover()
     try:
         if box.hello.get("protocol") == PROTOCOL:
             box.request("clock", utc=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
@@ -133,6 +135,14 @@ def connect(port: str | None = None) -> Box:
         box.close()
         raise
     return box
+
+
+def _awaited(port: str) -> str:
+    """The port, once it is there or has had its time. Windows's ports are not files."""
+    deadline_s = time.monotonic() + _APPEAR_S
+    while os.name == "posix" and not os.path.exists(port) and time.monotonic() < deadline_s:
+        time.sleep(_POLL_S)
+    return port
 
 
 def _discover() -> Box:

@@ -90,7 +90,20 @@ def test_a_box_of_another_protocol_connects_and_says_so(plug):
     assert "same release" in str(caught.value) and str(caught.value).isprintable()
 
 
-def test_a_port_that_is_none_is_bad_input_and_stays_untouched(tmp_path):
+@pytest.mark.parametrize("stale", [False, True])
+def test_a_port_that_is_about_to_appear_is_waited_for(plug, tmp_path, monkeypatch, stale):
+    monkeypatch.setattr(client, "_APPEAR_S", 90)
+    link = tmp_path / "port"
+    if stale:  # as a killed simulator leaves it
+        link.symlink_to(tmp_path / "gone")
+    (tmp_path / "ready").symlink_to(plug(PI).device)
+    threading.Timer(0.1, (tmp_path / "ready").replace, [link]).start()
+    with connect(str(link)) as box:
+        assert box.hello == {"protocol": 1}
+
+
+def test_a_port_that_is_none_is_bad_input_and_stays_untouched(tmp_path, monkeypatch):
+    monkeypatch.setattr(client, "_APPEAR_S", 0.1)
     with pytest.raises(InputError, match="does not exist"):
         connect(str(tmp_path / "port"))
     (tmp_path / "port").write_text("kept")
