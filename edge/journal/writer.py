@@ -128,8 +128,10 @@ class Journal:
             self._written_at_s = self._now_s
 
     def end_trip(self) -> None:
-        self._add("end", self._now_s, None)
-        self.flush()
+        # A trip with no record gets no file, or a box that keeps crashing would crowd out the rest.
+        if self.trip is not None or self._batch:
+            self._add("end", self._now_s, None)
+            self.flush()
         self._drop_trip()
 
     def erase(self, trip: int | None, most_files: int) -> bool:

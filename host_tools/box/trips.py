@@ -15,7 +15,7 @@ from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.box.samples import millivolts, unpack
 from host_tools.errors import InputError
 from host_tools.recordings.model import EcgRecording, Floats
-from host_tools.summary import clock
+from host_tools.summary import WINDOW_STEP_S, span
 from host_tools.trip import WINDOW_COLUMNS, Event, Trip, make_table, window_row
 
 SUFFIX = ".cpj"
@@ -41,10 +41,11 @@ class _Contents:
     first_part: int | None = None
     started: datetime | None = None
     settings: dict[str, Any] = field(default_factory=defaults)
-    windows: dict[int, tuple[Any, ...]] = field(default_factory=dict)
+    windows: dict[int, tuple[Any, ...]] = field(default_factory=dict)  # rows, less their end_s
     events: dict[Event, None] = field(default_factory=dict)
     ecg: dict[int, tuple[int, str]] = field(default_factory=dict)
     duration_s: int = 0
+    absent_s: int = 0  # of the trip's beginning
     damaged: int = 0
 
     def add(self, record: Any) -> None:
@@ -60,12 +61,24 @@ class _Contents:
             self.started = self.started or start_time((time_s, content))
         elif kind == "window":
             values = dict(zip(self.header["window"], content, strict=False))
-            self.windows[time_s] = window_row({**values, "end_s": time_s})
+            self.windows[time_s] = window_row({**values, "end_s": time_s})[1:]
         elif kind == "event":
             self.events[Event(float(time_s), str(content[0]), str(content[1]))] = None
         elif kind == "ecg":
             self.ecg[time_s - 1] = (max(int(content[0]), 1), str(content[1]))
         self.duration_s = max(self.duration_s, time_s)
+
+    def start_at_first_record(self) -> None:
+        """Count time from what is left of a trip, so that the rest does not pass as monitored."""
+        times_s = [end_s - WINDOW_STEP_S for end_s in self.windows]
+        times_s += [int(event.time_s) for event in self.events]
+        first_s = min([*times_s, *self.ecg, self.duration_s])
+        cut_s = self.absent_s = max(0, first_s - first_s % WINDOW_STEP_S)
+        self.duration_s -= cut_s
+        self.started = self.started and start_time((-cut_s, self.started.isoformat()))
+        self.windows = {end_s - cut_s: row for end_s, row in self.windows.items()}
+        self.events = {event._replace(time_s=event.time_s - cut_s): None for event in self.events}
+        self.ecg = {second - cut_s: samples for second, samples in self.ecg.items()}
 
     def _add_header(self, header: dict[str, Any]) -> None:
         if header["format"] != FORMAT:
@@ -94,11 +107,15 @@ def read_trip(path: Path) -> Trip:
             f"{path} is not a trip journal, or was cut off before its first record. "
             "Journals are the .cpj files of `cabpulse journal download`."
         )
+    if contents.first_part != 1:
+        contents.start_at_first_record()
     name = f"trip {contents.header['trip']}"
     return Trip(
         name,
         float(contents.duration_s),
-        make_table(WINDOW_COLUMNS, (row for _, row in sorted(contents.windows.items()))),
+        make_table(
+            WINDOW_COLUMNS, ((end_s, *row) for end_s, row in sorted(contents.windows.items()))
+        ),
         sorted(contents.events, key=lambda event: event.time_s),
         contents.settings,
         recording=_recording(name, path, contents) if contents.ecg else None,
@@ -121,9 +138,9 @@ def _lines(path: Path) -> Iterator[bytes]:
 
 
 def _notes(contents: _Contents) -> Iterator[str]:
-    if contents.first_part != 1 and contents.windows:
+    if contents.absent_s:
         yield (
-            f"The journal begins at {clock(min(contents.windows))}. What came before was in "
+            f"Times count from {span(contents.absent_s)} into the trip. What came before is in "
             "another file, or has made way for newer records."
         )
     if contents.damaged:

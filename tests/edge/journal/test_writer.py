@@ -121,7 +121,7 @@ def test_the_cap_holds_and_the_oldest_go_first_even_within_a_trip(tmp_path):
         assert sum(part.stat().st_size for part in tmp_path.glob("0*")) <= 64 * 1024
     trip = drive.trip(30)
     assert drive.numbers() == [30] and "made way" in trip.notes[0]
-    assert set(np.diff(drive.ends(30))) == {10} and drive.ends(30)[-1] == 18010
+    assert set(np.diff(drive.ends(30))) == {10} and trip.windows["hr_bpm"][-1] == 18010
     assert (tmp_path / "notes.cpj").exists()
 
 
@@ -169,6 +169,14 @@ def test_the_hosts_time_dates_the_trip_whenever_it_comes(tmp_path):
     assert start_time(drive.listed()[0]["clock"]) == drive.trip().started
 
 
+def test_a_box_that_keeps_crashing_does_not_crowd_out_the_real_trips(tmp_path):
+    Drive(tmp_path, "pico").run(30).journal.end_trip()
+    for _ in range(Board("pico").journal_files):
+        Drive(tmp_path, "pico").run(3).journal.end_trip()
+    drive = Drive(tmp_path)
+    assert drive.numbers() == [1] and drive.ends() == [10, 20, 30]
+
+
 def test_raw_ecg_is_stored_on_request_on_a_pi_even_as_its_index_wraps(tmp_path):
     raw = {"journal.raw_ecg": True}
     drive = Drive(tmp_path, changes=raw)
@@ -176,10 +184,10 @@ def test_raw_ecg_is_stored_on_request_on_a_pi_even_as_its_index_wraps(tmp_path):
     drive.time_s = (INDEX_MASK + 1) // 250 - 5
     drive.tap.next_sample = drive.time_s * 250
     drive.run(20).journal.end_trip()
-    ecg = drive.trip(2).recording
+    ecg = drive.trip().recording
     counts = ecg.read(ecg.length - 4001, ecg.length) * counts_per_mv(6)
     assert np.round(counts).tolist() == [249] + list(range(250)) * 16
-    assert Drive(tmp_path, "pico", raw).run(320).trip(3).recording is None
+    assert Drive(tmp_path, "pico", raw).run(320).trip(2).recording is None
 
 
 def test_erasing_never_frees_a_number_and_the_journal_goes_on(tmp_path):

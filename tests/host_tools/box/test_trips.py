@@ -41,6 +41,17 @@ def test_what_later_releases_add_is_passed_over(tmp_path):
     assert trip.windows["state"].tolist() == ["learning", "drowsy", "awake"] and not trip.notes
 
 
+def test_a_trip_that_lost_its_beginning_is_as_long_as_what_is_left(tmp_path):
+    whole, hour = read_trip(FROZEN), 3600
+    records = [lines.decode(line) for line in CONTENT.splitlines()[1:]]
+    later = [lines.encode([kind, time_s + hour, content]) for kind, time_s, content in records]
+    trip = read(tmp_path, with_header(part=9, clock=[0, "2030-01-31T08:00:00Z"]) + b"".join(later))
+    assert trip.summary()["duration_s"] == 20 and "1 h into the trip" in trip.notes[0]
+    assert trip.started.isoformat() == "2030-01-31T09:00:00+00:00"
+    assert trip.events == whole.events and trip.windows["end_s"].tolist() == [10, 20]
+    np.testing.assert_array_equal(trip.recording.read(0, 5000), whole.recording.read(0, 5000))
+
+
 def test_damage_in_the_middle_costs_one_record(tmp_path):
     trip = read(tmp_path, CONTENT.replace(b'"learning"', bytes(4096)).replace(b"\n", b"\r\n"))
     assert trip.windows["end_s"].tolist() == [20] and trip.notes[0].endswith(": 1.")
