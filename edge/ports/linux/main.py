@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from edge import __version__
 from edge.ports.linux.disk import PosixDisk
 from edge.ports.linux.gpio import open_lines
+from edge.ports.linux.pins import LinuxPins
 from edge.ports.linux.port import LinuxPort
 from edge.ports.linux.system import System
 from edge.ports.linux.usb import TtyLink
@@ -19,9 +20,11 @@ from edge.settings.store import SettingsStore
 
 if TYPE_CHECKING:
     from edge.program import Program
+    from edge.settings.table import Settings
 
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 _LONGEST_IDLE_MS = 20  # so that the quickest tap on the button is seen more than once
+_CRASH_BEEP_S = 1.5  # longer than any beep of an alert
 # The stored settings may name a new pin that waits for a restart, so the one in use is noted.
 _PIN_NOTE = "buzzer-pin"
 
@@ -34,14 +37,21 @@ def main(argv: Sequence[str] | None = None, system: System | None = None) -> int
     if options.buzzer_off:
         return _buzzer_off(system, disk)
 
+    with contextlib.closing(TtyLink(options.link)) as link:
+        try:
+            _monitor(LinuxPort(system, disk, link), system)
+        except Exception:
+            _crash_beep(system, disk)
+            raise
+    return 0
+
+
+def _monitor(port: LinuxPort, system: System) -> None:
     from edge.program import Program  # --buzzer-off must be quick, and work if this cannot load
 
-    with contextlib.closing(TtyLink(options.link)) as link:
-        port = LinuxPort(system, disk, link)
-        with contextlib.closing(Program(port)) as program:
-            _note_pin(disk, program.settings["pi.buzzer_pin"])
-            _run(program, port, Watchdog(system.monotonic_ns))
-    return 0
+    with contextlib.closing(Program(port)) as program:
+        _note_pin(port.disk, program.settings["pi.buzzer_pin"])
+        _run(program, port, Watchdog(system.monotonic_ns))
 
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -104,13 +114,25 @@ def _note_pin(disk: PosixDisk, pin: int) -> None:
             disk.replace(_PIN_NOTE, b"%d" % pin)
 
 
+def _settings_of_last_run(disk: PosixDisk) -> "Settings":
+    settings, pin = SettingsStore(disk).settings, _noted_pin(disk)
+    return settings if pin is None else {**settings, "pi.buzzer_pin": pin}
+
+
+def _crash_beep(system: System, disk: PosixDisk) -> None:
+    """The driver is not being monitored, and the next start may get no further than this one."""
+    settings = _settings_of_last_run(disk)
+    with contextlib.suppress(OSError), contextlib.closing(LinuxPins(system, settings)) as pins:
+        pins.set_buzzer(True)
+        system.sleep(_CRASH_BEEP_S)
+
+
 def _buzzer_off(system: System, disk: PosixDisk) -> int:
     """For after a kill, when the program itself had no chance to."""
-    settings = SettingsStore(disk).settings
-    pin = _noted_pin(disk)
+    settings = _settings_of_last_run(disk)
     try:
         lines = open_lines(system, settings["pi.gpio"])
-        lines.output(settings["pi.buzzer_pin"] if pin is None else pin, False).close()
+        lines.output(settings["pi.buzzer_pin"], False).close()
     except OSError as error:
         _log(f"The buzzer pin could not be driven low ({error}). Is the service still running?")
         return 1

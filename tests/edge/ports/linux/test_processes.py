@@ -13,8 +13,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from edge.acquisition.faults import REMEDIES
+from edge.alertness.patterns import FAULT_REMINDER, START_CHIRP
+from edge.loop import Loop
 from edge.ports.linux.disk import PosixDisk
 from edge.ports.linux.main import main
+from edge.ports.linux.port import LinuxPort
 from edge.ports.linux.process_sampler import ProcessSampler
 from edge.settings.store import SettingsStore
 from edge.settings.table import defaults
@@ -22,6 +26,7 @@ from edge.timebase import SAMPLE_LOST
 from host_tools.sim.rig import Rig
 from host_tools.sim.standins import simulated_system
 from tests.support import live_box
+from tests.support.bench import Notes
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the Linux port")
 
@@ -116,6 +121,33 @@ def test_a_process_that_falls_silent_is_noticed_within_two_seconds():
         assert len(reader.samples) == 1 + 30 * 50 // 4
 
 
+def test_a_process_that_dies_for_good_is_named_and_reaches_the_buzzer(tmp_path):
+    report = '{"samples": [1], "end_us": 0, "test": 0, "status": %s}'
+    report %= '{"fault": "", "detail": "", "test": null}'
+    worker = tmp_path / "worker"
+    worker.write_text(f"#!/bin/sh\nprintf '{report}' >&0\nexec sleep 600\n")
+    worker.chmod(0o700)
+    notes = Notes()
+    rig = Rig(on_pin=notes.on_pin)
+    port = LinuxPort(simulated_system(rig.board, worker=(str(worker),)), None, None)
+
+    def run_until(time_s):
+        while rig.time_s < time_s:
+            port.idle(loop.step())
+
+    with contextlib.closing(Loop(port, defaults(), notes)) as loop:
+        wait_until(lambda: notes.samples, loop.step)
+        worker.unlink()
+        loop._sampler.process.kill()
+        loop._sampler.process.wait()
+        run_until(2)
+        assert loop.status()["fault"]["remedy"] == REMEDIES["acquisition_died"]
+        run_until(14)
+    chirp, _, *reminder = notes.pin_durations_ms()
+    assert (chirp, *reminder) == START_CHIRP + FAULT_REMINDER
+    assert notes.named("fault") == ["acquisition_died"] and not rig.buzzer_high
+
+
 def test_the_service_reports_to_systemd_and_stops_cleanly(tmp_path):
     pin, name = tmp_path / "pin", f"cabpulse-test-{os.getpid()}"
     variables = {"NOTIFY_SOCKET": "@" + name, "WATCHDOG_USEC": "4000000", "LIVE_BOX_PIN": str(pin)}
@@ -154,6 +186,18 @@ def test_a_crash_in_mid_beep_leaves_the_buzzer_off(tmp_path, monkeypatch):
     rig.board.drive(18, True)
     assert main(["--state-dir", str(tmp_path), "--buzzer-off"], system) == 0
     assert not rig.buzzer_high
+
+
+@pytest.mark.parametrize("broken", ["__init__", "step"])
+def test_a_crash_before_the_chirp_is_not_silent(tmp_path, monkeypatch, broken):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(f"edge.program.Program.{broken}", lambda *_: 1 / 0)
+    notes = Notes()
+    rig = Rig(on_pin=notes.on_pin)
+    system = simulated_system(rig.board, worker=("/no/such/python",))
+    with pytest.raises(ZeroDivisionError):
+        main(["--state-dir", str(tmp_path), "--link", str(tmp_path / "absent")], system)
+    assert notes.pin_durations_ms() == [1500] and not rig.buzzer_high
 
 
 def test_buzzer_off_works_with_no_state_and_says_when_it_cannot(tmp_path, capsys):
