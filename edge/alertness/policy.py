@@ -12,7 +12,7 @@ from edge.alertness.patterns import (
     SILENCE,
     STRESS_CUE,
 )
-from edge.alertness.watch import Watch
+from edge.alertness.watch import HARDWARE_FAULT, Watch
 from edge.compat import const
 from edge.records import DROWSY, LEARNING, STRESS, Sink, Window
 
@@ -149,7 +149,7 @@ class AlertPolicy:
         if self._next_reminder_s > 1:
             self._next_reminder_s -= 1
         elif self._next_reminder_s == 1 and not self._watch.recovering():
-            self._sink.on_sound(FAULT_REMINDER if self._watch.at_fault() else LOST_REMINDER)
+            self._sink.on_sound(FAULT_REMINDER if self._cause == HARDWARE_FAULT else LOST_REMINDER)
             self._schedule_reminder()
 
     def _schedule_reminder(self) -> None:

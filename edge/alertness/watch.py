@@ -14,7 +14,7 @@ from edge.records import (
 )
 
 HARDWARE_FAULT = "fault: the ECG hardware is not working"
-NO_SAMPLES = "fault: no samples are arriving"
+NO_SAMPLES = "lost: samples are missing"  # with the hardware sound, as at a gap in a recording
 NO_DRIVER = {
     LEAD_OFF: "lost: an electrode is off",
     FLAT: "lost: the signal is flat",
@@ -70,7 +70,7 @@ class Watch:
             self._sound_s = 0
             if self._fault_s < _FAULT_AFTER_S:
                 self._fault_s += 1
-            if self._fault_s == _FAULT_AFTER_S and not self._fault:
+            if self._fault_s == _FAULT_AFTER_S and (fault or not self._fault):
                 self._fault = HARDWARE_FAULT if fault else NO_SAMPLES
         elif self._sound_s < _STEADY_S:
             self._sound_s += 1
@@ -113,7 +113,7 @@ class Watch:
             self._unjudged = TOO_IRREGULAR if self._reason == IRREGULAR else TOO_POOR
 
     def at_fault(self) -> bool:
-        """The cause is the box itself."""
+        """The cause lies before the signal: the box itself, or samples that are missing."""
         return bool(self._fault)
 
     def blind(self) -> bool:

@@ -48,7 +48,7 @@ def drive(judge, policy, window, sink):
                 sink.add(window.drowsiness_milli or 0)
                 sink.add(window.stress_milli or 0)
                 policy.add_window(time_s, window, judge.evidence)
-            policy.end_second(time_s, condition, False)
+            policy.end_second(time_s, condition, condition == r.LOST and second >= 30)
             if second == 150:
                 policy.acknowledge(time_s)
 

@@ -185,9 +185,17 @@ def test_a_rare_good_window_does_not_hide_long_unreliable():
     assert len(cab.times(LOST_REMINDER)) == 1
 
 
-@pytest.mark.parametrize(("condition", "fault"), [(LOST, False), (LOST, True), (LEAD_OFF, True)])
-def test_a_lasting_fault_sounds_with_no_driver_and_never_stops(condition, fault):
-    cab = Cab().run(2100, condition=condition, fault=fault)
+def test_missing_samples_are_lost_monitoring_until_the_hardware_is_found_at_fault():
+    cab = Cab().run(2100, condition=LOST)
+    assert cab.sounds == [(at_s, LOST_REMINDER) for at_s in (10, 40, 100, 220, 1120, 2020)]
+    cab.run(1, condition=LOST, fault=True).run(5, condition=LOST)
+    assert cab.times(FAULT_REMINDER) == [2101]
+    assert [detail.split(":")[0] for _, detail in cab.alerts()] == ["lost", "fault"]
+
+
+@pytest.mark.parametrize("condition", [LOST, LEAD_OFF])
+def test_a_lasting_fault_sounds_with_no_driver_and_never_stops(condition):
+    cab = Cab().run(2100, condition=condition, fault=True)
     assert cab.sounds == [(at_s, FAULT_REMINDER) for at_s in (10, 40, 100, 220, 1120, 2020)]
     assert [detail.split(":")[0] for _, detail in cab.alerts()] == ["fault"]
 

@@ -26,7 +26,7 @@ def test_sample_k_of_the_input_is_sample_k_of_the_stream(ecg208, library):
     marks = [SAMPLE_LOST, SAMPLE_LEAD_OFF]
     expected = np.select([np.isnan(mv), np.isinf(mv)], marks, np.rint(mv * COUNTS_PER_MV))
     assert np.array_equal(notes.samples, expected)
-    assert not notes.named("fault")
+    assert not notes.named("fault") and notes.named("alert") == ["lost"]
 
     direct = Notes()
     monitor = Monitor(defaults(), direct)
