@@ -22,6 +22,10 @@ BLOCKS_AHEAD = const(3)  # that must be in the envelope, after the candidate's o
 _BLOCKS_BEHIND = const(8)  # 2 s, which holds the last beat at a pulse of 30
 _STARVED_BLOCKS = const(12)  # 3 s with no sure beat
 _RIPPLE = const(36)  # as a level: a fifth of the signal's usual change in 32 ms
+# What is left of strong mains repeats itself perfectly, but fills the fine view far more than
+# its bend would suggest. A QRS stays well under this level, which is a factor of 2.4.
+_HUM = const(20)
+_NO_BEAT = const(-128)
 _LOBE_REACH = const(12)  # samples between the R and the S of one complex
 
 
@@ -101,10 +105,12 @@ class Evidence:
         height = bend(self.ring, position)
         level = log(abs(height))
         self.shapes.look(position)
+        hum = self.shapes.fine.level - level > _HUM
         self._compare_with_neighbours(position, level)
         self._compare_with_background(position, level)
         self._compare_with_shapes(position, height)
-        return self._network.judge(self.surroundings, self.likeness)
+        evidence = self._network.judge(self.surroundings, self.likeness)
+        return min(evidence, _NO_BEAT) if hum else evidence
 
     def _compare_with_neighbours(self, position: int, level: int) -> None:
         """Against the cells from 100 to 380 ms away, and the largest bends beyond them."""

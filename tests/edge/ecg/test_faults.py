@@ -62,6 +62,12 @@ def test_made_up_noise_has_no_heart(kind, size_mv):
     Findings(size_mv * heartless(kind, 60)).assert_no_heart()
 
 
+@pytest.mark.parametrize("size_mv", [3, 10, 100])
+@pytest.mark.parametrize("hz", [49.9, 59.1, 60.3])
+def test_pure_mains_has_no_heart(hz, size_mv):
+    Findings(size_mv * np.sin(2 * np.pi * hz * np.arange(15000) / 250)).assert_no_heart()
+
+
 @pytest.mark.parametrize("factor", [0.1, 10])
 @pytest.mark.parametrize("kind", ["em", "ma", "bw"])
 def test_recorded_noise_has_no_heart(data, kind, factor):
