@@ -23,8 +23,9 @@ _BLOCKS_BEHIND = const(8)  # 2 s, which holds the last beat at a pulse of 30
 _STARVED_BLOCKS = const(12)  # 3 s with no sure beat
 _RIPPLE = const(36)  # as a level: a fifth of the signal's usual change in 32 ms
 # What is left of strong mains repeats itself perfectly, but fills the fine view far more than
-# its bend would suggest. A QRS stays well under this level, which is a factor of 2.4.
-_HUM = const(20)
+# its bend would suggest. A QRS stays well under this level, which is a factor of 1.7.
+_HUM = const(12)
+_FAINT = const(50)  # a broad view this low is a complex of about 10 uV: the chip's own noise
 _NO_BEAT = const(-128)
 _LOBE_REACH = const(12)  # samples between the R and the S of one complex
 
@@ -105,12 +106,12 @@ class Evidence:
         height = bend(self.ring, position)
         level = log(abs(height))
         self.shapes.look(position)
-        hum = self.shapes.fine.level - level > _HUM
+        unreal = self.shapes.fine.level - level > _HUM or self.shapes.broad.level < _FAINT
         self._compare_with_neighbours(position, level)
         self._compare_with_background(position, level)
         self._compare_with_shapes(position, height)
         evidence = self._network.judge(self.surroundings, self.likeness)
-        return min(evidence, _NO_BEAT) if hum else evidence
+        return min(evidence, _NO_BEAT) if unreal else evidence
 
     def _compare_with_neighbours(self, position: int, level: int) -> None:
         """Against the cells from 100 to 380 ms away, and the largest bends beyond them."""

@@ -68,6 +68,11 @@ def test_pure_mains_has_no_heart(hz, size_mv):
     Findings(size_mv * np.sin(2 * np.pi * hz * np.arange(15000) / 250)).assert_no_heart()
 
 
+@pytest.mark.parametrize("size_mv", [0.1, 1])
+def test_ten_minutes_of_hum_and_faint_noise_have_no_heart(size_mv):
+    Findings(size_mv * heartless(49.5, 600)).assert_no_heart()
+
+
 @pytest.mark.parametrize("factor", [0.1, 10])
 @pytest.mark.parametrize("kind", ["em", "ma", "bw"])
 def test_recorded_noise_has_no_heart(data, kind, factor):
