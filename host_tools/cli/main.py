@@ -1,5 +1,7 @@
 """The `cabpulse` command: finds the subcommand and turns errors into exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -52,6 +54,9 @@ def build(only: str | None = None) -> typer.Typer:
 def main() -> None:
     # Nothing here gains from BLAS threads, and starting them costs CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries' many objects are no garbage, so spare the searches at import and at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     _unwind_on_signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Line by line, a closed pipe shows while Typer can still end the command quietly.
