@@ -48,7 +48,7 @@ class Box:
 
     def __init__(self, port: str, patience_s: float = PATIENCE_S) -> None:
         self.port = port
-        self._serial = _open(port)
+        self._serial = _open(port, patience_s)
         self._id = secrets.randbelow(CLOCK_MASK)  # so that no reply to another client fits
         try:
             self.hello = self._exchange({"do": "hello"}, patience_s)
@@ -73,7 +73,7 @@ class Box:
         self._id = (self._id + 1) & CLOCK_MASK
         line = lines.encode({"v": PROTOCOL, "id": self._id, **request})
         try:
-            with self._turn(patience_s):
+            with _turn(self.port, patience_s):
                 reply = self._ask(line, time.monotonic() + patience_s)
         except OSError as error:  # pyserial's errors are among these
             raise NoAnswer(f"The link to {self.port} broke. Check the USB cable.") from error
@@ -104,25 +104,27 @@ class Box:
                     return dict(reply)
         return None
 
-    @contextmanager
-    def _turn(self, patience_s: float) -> Iterator[None]:
-        """Lock the port for one exchange, so that `live` and `config push` can run side by side."""
-        if sys.platform == "win32":  # which lets only one program open a port
-            yield
-            return
-        deadline_s = time.monotonic() + patience_s
+
+@contextmanager
+def _turn(port: str, patience_s: float) -> Iterator[None]:
+    """Lock the port for a moment, so that `live` and `config push` can run side by side."""
+    if sys.platform == "win32":  # which lets only one program open a port
+        yield
+        return
+    deadline_s = time.monotonic() + patience_s
+    descriptor = os.open(port, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+    try:
         while True:
             try:
-                fcntl.flock(self._serial.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 break
             except BlockingIOError:
                 if time.monotonic() > deadline_s:
-                    raise CabpulseError(_busy(self.port)) from None
+                    raise CabpulseError(_busy(port)) from None
                 time.sleep(0.005)
-        try:
-            yield
-        finally:
-            fcntl.flock(self._serial.fileno(), fcntl.LOCK_UN)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 def connect(port: str | None = None) -> Box:
@@ -165,9 +167,10 @@ def _discover() -> Box:
     raise InputError(f"There are boxes on {ports}. Choose one with --port.")
 
 
-def _open(port: str) -> serial.Serial:
+def _open(port: str, patience_s: float) -> serial.Serial:
     try:
-        return serial.Serial(port, 115200, timeout=_POLL_S, write_timeout=PATIENCE_S)
+        with _turn(port, patience_s):  # opening empties the input, which may hold another's reply
+            return serial.Serial(port, 115200, timeout=_POLL_S, write_timeout=PATIENCE_S)
     except OSError as error:
         if error.errno == errno.EBUSY:
             raise CabpulseError(_busy(port)) from error

@@ -112,8 +112,11 @@ def check_abuse(box):
         port.write(b"AT\r\n~\x00x\xf0~" + lines.encode({"v": 1, "do": "settings"}) * 200 + b'${"v"')
 
     def ask_often(_):
-        with connect(box.link) as client:
-            return [client.request("status")["counters"]["samples"] for _ in range(20)]
+        counts = []
+        for _ in range(20):  # each opening must leave the other client's reply alone
+            with connect(box.link) as client:
+                counts.append(client.request("status")["counters"]["samples"])
+        return counts
 
     with ThreadPoolExecutor(2) as pool:
         assert all(counts == sorted(counts) for counts in pool.map(ask_often, range(2)))
