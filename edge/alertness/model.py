@@ -3,8 +3,8 @@
 # Weights in thousandths, beside 1000 for the fall of the pulse, and thresholds in points.
 MODEL = {
     "hf_rise": 190,
-    "arousal": -2950,
-    "low": 140,
-    "normal": 110,
-    "high": 85,
+    "arousal": -2980,
+    "low": 155,
+    "normal": 120,
+    "high": 90,
 }
