@@ -55,7 +55,7 @@ def synthetic_ecg(beat_times_s: Floats, duration_s: float, seed: int = 0) -> Flo
     time_s = np.arange(round(duration_s * SAMPLE_RATE_HZ)) / SAMPLE_RATE_HZ
     ecg = 0.06 * np.sin(2 * np.pi * _BREATH_HZ * time_s)
     ecg += np.random.default_rng(seed).normal(0, 0.008, len(time_s))
-    intervals_s = np.diff(beat_times_s, prepend=beat_times_s[0] - 0.8)
+    intervals_s = np.diff(beat_times_s, prepend=beat_times_s[:1] - 0.8)
     for r_s, rr_s in zip(beat_times_s, intervals_s, strict=True):
         near = slice(*np.searchsorted(time_s, r_s + np.array(_BEAT_SPAN_S)))
         t_wave = (_T_WAVE[0] * min(rr_s, 1.5) ** 0.5, *_T_WAVE[1:])

@@ -32,6 +32,11 @@ def test_beats_alone_become_an_ecg_with_those_beats():
     assert len(ecg) == 608 * 250 and ecg[200::200].min() > 0.5 * ecg.max()
 
 
+def test_a_gap_longer_than_a_chunk_becomes_an_ecg_with_no_beat():
+    ecg = np.concatenate(list(_chunks(rr_recording([800, 800, 1_300_000, 800, 800]))))
+    assert ecg[600 * 250 : 1200 * 250].max() < 0.2 < ecg[1300 * 250 :].max()
+
+
 @pytest.mark.parametrize(
     ("link", "state", "speed", "words"),
     [
