@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from edge.records import DOUBTFUL
-from edge.settings.validate import SettingError, validated
 from host_tools.errors import InputError
 from host_tools.recorder import Recorder
 from host_tools.recordings.model import EcgRecording, Recording
+from host_tools.settings_file import complete_settings
 from host_tools.sim.rig import run_beats, run_ecg
 from host_tools.trip import BEAT_COLUMNS, INTERVAL_COLUMNS, WINDOW_COLUMNS, Trip, make_table
 
@@ -34,22 +34,9 @@ def replay(
     progress: Progress | None = None,
 ) -> Trip:
     """Run the monitor on a recording. `settings` may hold only those that differ from default."""
-    try:
-        complete = validated({key: _plain(value) for key, value in (settings or {}).items()})
-    except SettingError as error:
-        raise InputError(str(error)) from error
+    complete = complete_settings({key: _plain(value) for key, value in (settings or {}).items()})
     found = _ProgressRecorder(recording.duration_s, progress) if progress else Recorder()
-    if isinstance(recording, EcgRecording):
-        run_ecg(recording.chunks(), complete, found, found.on_pin)
-    else:
-        run_beats(
-            recording.times_s,
-            recording.after_gap,
-            recording.duration_s,
-            complete,
-            found,
-            found.on_pin,
-        )
+    play(recording, complete, found)
     beats = make_table(BEAT_COLUMNS, found.beats)
     has_heart = bool((beats["label"] != DOUBTFUL).any())
     return Trip(
@@ -65,6 +52,15 @@ def replay(
         files=recording.files,
         notes=recording.notes if has_heart else (*recording.notes, _no_heart(recording)),
     )
+
+
+def play(recording: Recording, settings: dict[str, Any], found: Recorder) -> None:
+    """Take a recording through the box, under a complete set of settings."""
+    if isinstance(recording, EcgRecording):
+        run_ecg(recording.chunks(), settings, found, found.on_pin)
+    else:
+        beats = (recording.times_s, recording.after_gap, recording.duration_s)
+        run_beats(*beats, settings, found, found.on_pin)
 
 
 def _plain(value: Any) -> Any:

@@ -19,11 +19,13 @@ _DECIMALS = {"time_s": 5, "p_s": 5, "t_s": 5, "rr_ms": 2, "end_s": 0, "sinus": 0
 def _cells(name: str, column: np.ndarray) -> Iterable[str]:
     if column.dtype.kind == "U":
         return map(spreadsheet_text, column.tolist())
+    if column.dtype.kind == "i":
+        return map(str, column.tolist())
     decimals = _DECIMALS.get(name, 3)
     return ("" if value != value else f"{value:.{decimals}f}" for value in column.tolist())
 
 
-def _write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[str]]) -> None:
+def write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[str]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)
@@ -31,7 +33,7 @@ def _write_csv(path: Path, header: Iterable[str], rows: Iterable[Sequence[str]])
 
 
 def write_table(path: Path, table: Table) -> None:
-    _write_csv(path, table, zip(*(_cells(*item) for item in table.items()), strict=True))
+    write_csv(path, table, zip(*(_cells(*item) for item in table.items()), strict=True))
 
 
 def save_trip(trip: Trip, folder: Path, *, report: bool = True) -> None:
@@ -43,7 +45,7 @@ def save_trip(trip: Trip, folder: Path, *, report: bool = True) -> None:
             (f"{time_s:.3f}", spreadsheet_text(event), spreadsheet_text(detail))
             for time_s, event, detail in trip.events
         )
-        _write_csv(scratch / "events.csv", Event._fields, events)
+        write_csv(scratch / "events.csv", Event._fields, events)
         (scratch / "summary.json").write_text(json.dumps(trip.summary(), indent=2) + "\n", "utf-8")
         if report:
             from host_tools.report.page import render

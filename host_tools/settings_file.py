@@ -70,8 +70,15 @@ def load_settings(config: Path | None, overrides: Sequence[str] | None = ()) -> 
                 f"--set takes KEY=VALUE, such as cleaning.method=wavelet, not {override!r}."
             )
         changes.update([_checked(key, text.strip().strip("\"'"), "--set: ")])
+    return complete_settings(changes)
+
+
+def complete_settings(
+    changes: dict[str, Any], base: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """`changes` on top of `base`, or of the defaults, checked together."""
     try:
-        return validated(changes)
+        return validated(changes, base)
     except SettingError as error:
         raise InputError(str(error)) from error
 

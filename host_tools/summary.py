@@ -11,6 +11,7 @@ from host_tools.trip import Trip
 
 SUMMARY_VERSION = 1
 WINDOW_STEP_S = 10
+_ALERTS_LISTED = 10
 _BLIND_STATES = (records.UNRELIABLE, records.NO_SIGNAL)
 
 
@@ -68,7 +69,6 @@ def summarise(trip: Trip) -> dict[str, Any]:
     """The contents of summary.json."""
     ecg = trip.recording if isinstance(trip.recording, EcgRecording) else None
     states = Counter(trip.windows["state"].tolist())
-    has_beats = trip.replayed or len(trip.beats["time_s"]) > 0
     return {
         "version": SUMMARY_VERSION,
         "cabpulse": __version__,
@@ -79,7 +79,7 @@ def summarise(trip: Trip) -> dict[str, Any]:
         "started": trip.started.isoformat() if trip.started else None,
         "duration_s": round(trip.duration_s, 3),
         "usable_share": round(usable_share(trip), 4),
-        "beats": len(trip.beats["time_s"]) if has_beats else None,
+        "beats": len(trip.beats["time_s"]) if trip.replayed else None,
         "median_hr_bpm": _median(trip.windows["hr_bpm"], 1),
         "median_lf_hf": _median(trip.windows["lf_hf"], 3),
         "state_s": {state: count * WINDOW_STEP_S for state, count in states.items()},
@@ -89,7 +89,7 @@ def summarise(trip: Trip) -> dict[str, Any]:
     }
 
 
-def describe(trip: Trip, most_alerts: int = 10) -> str:
+def describe(trip: Trip) -> str:
     """The summary as a few lines for the terminal."""
     facts = summarise(trip)
     lead = f", {facts['channel']} at {facts['fs_hz']:g} Hz" if facts["channel"] else ""
@@ -109,8 +109,8 @@ def describe(trip: Trip, most_alerts: int = 10) -> str:
         "States: " + (states or "none, as it holds no whole 10 s window"),
         f"Alerts: {len(facts['alerts']) or 'none'}",
     ]
-    for alert in facts["alerts"][:most_alerts]:
+    for alert in facts["alerts"][:_ALERTS_LISTED]:
         lines.append(f"  {clock(alert['time_s']):>8}  {alert['kind']}: {alert['reason']}")
-    if len(facts["alerts"]) > most_alerts:
+    if len(facts["alerts"]) > _ALERTS_LISTED:
         lines.append("  The rest are in events.csv.")
     return "\n".join([*lines, *(f"Note: {note}" for note in trip.notes)])

@@ -89,7 +89,7 @@ class CleaningComparison:
         from host_tools.analysis.cleaning_pictures import draw_levels, draw_series
 
         with staged(Path(folder), self.files) as scratch:
-            write_table(scratch / "cleaning.csv", _with_counts_as_text(self.summary()))
+            write_table(scratch / "cleaning.csv", self.summary())
             write_table(scratch / "cleaning-windows.csv", self.windows())
             write_table(scratch / "cleaning-intervals.csv", self.intervals())
             write_table(scratch / "cleaning-levels.csv", self.level_sizes())
@@ -180,9 +180,3 @@ def _stacked(tables: dict[str, Table]) -> Table:
     rows = [len(next(iter(table.values()))) for table in tables.values()]
     columns = {name: np.concatenate([t[name] for t in tables.values()]) for name in tables["off"]}
     return {"method": np.repeat(list(tables), rows), **columns}
-
-
-def _with_counts_as_text(table: Table) -> Table:
-    return {
-        name: cells.astype(str) if cells.dtype == int else cells for name, cells in table.items()
-    }

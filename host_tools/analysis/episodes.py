@@ -13,8 +13,8 @@ from host_tools.errors import InputError
 from host_tools.output import user_path
 from host_tools.recorder import Recorder
 from host_tools.recordings.decoding import foreign_kind, open_text, read_head, text_encoding
-from host_tools.recordings.model import EcgRecording, Recording
-from host_tools.sim.rig import run_beats, run_ecg
+from host_tools.recordings.model import Recording
+from host_tools.replay import play
 
 AWAKE, SLEEP_ONSET, STRESS = "awake", "sleep_onset", "stress"
 EARLY_S, LATE_S = 300, 120  # an alarm is on time from this long before a sleep onset to this after
@@ -122,9 +122,5 @@ class _WindowRecorder(Recorder):
 def box_windows(recording: Recording) -> list[Window]:
     """The windows of a replay with the default settings, as the judge gets them."""
     found = _WindowRecorder()
-    if isinstance(recording, EcgRecording):
-        run_ecg(recording.chunks(), defaults(), found, found.on_pin)
-    else:
-        beats = (recording.times_s, recording.after_gap, recording.duration_s)
-        run_beats(*beats, defaults(), found, found.on_pin)
+    play(recording, defaults(), found)
     return found.copies

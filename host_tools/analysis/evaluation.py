@@ -11,7 +11,7 @@ import numpy as np
 
 from host_tools.analysis.parallel import Progress, on_all_cores
 from host_tools.analysis.scoring import Score, rr_error_ms, score_beats
-from host_tools.recordings.annotations import read_annotations, reference_beats
+from host_tools.recordings.annotations import Annotations, read_annotations
 from host_tools.recordings.opening import open_ecg
 from host_tools.recordings.wfdb_header import STANDALONE_SUFFIXES, header_beside
 from host_tools.replay import replay
@@ -27,11 +27,8 @@ class Evaluation:
     rr_error_ms: float
 
 
-def unscored_spans(
-    record: str, duration_s: float, annotator: str = "atr"
-) -> tuple[tuple[float, float], ...]:
+def unscored_spans(marks: Annotations, duration_s: float) -> tuple[tuple[float, float], ...]:
     """The two ends of a record, and ventricular flutter, which has no beats to count."""
-    marks = read_annotations(record, annotator)
     ends_s = np.append(marks.times_s[marks.symbols == "]"], np.inf)
     flutter = [
         (float(start_s), float(ends_s[np.searchsorted(ends_s, start_s)]))
@@ -46,10 +43,11 @@ def evaluate_record(
     channel: str | None = None,
     annotator: str = "atr",
 ) -> Evaluation:
-    truth = reference_beats(record, annotator)
+    marks = read_annotations(record, annotator)
+    truth = marks.beats()
     recording = open_ecg(record, channel)
     found_s = replay(recording, settings).beats["time_s"]
-    ignored_s = unscored_spans(record, recording.duration_s, annotator)
+    ignored_s = unscored_spans(marks, recording.duration_s)
     return Evaluation(
         recording.name,
         score_beats(truth.times_s, found_s, ignored_s),
@@ -68,7 +66,7 @@ def evaluate(
     distinct: dict[Path, str] = {}  # a pattern such as mitdb/* names each record by all its files
     for record in map(_whole_record, records):
         distinct.setdefault(open_ecg(record, channel).files[0].resolve(), record)
-        reference_beats(record, annotator)
+        read_annotations(record, annotator)
     job = partial(evaluate_record, settings=settings, channel=channel, annotator=annotator)
     return on_all_cores(job, list(distinct.values()), progress, worth_a_process=2)
 

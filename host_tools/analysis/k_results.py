@@ -1,7 +1,6 @@
 """Presents a fit of method 3: its table, the whole sweep, a picture and the settings file."""
 
-import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +10,7 @@ from scipy.stats import norm
 from host_tools.analysis.k_fit import ClassFit, Errors, KFit
 from host_tools.analysis.k_windows import CUTOFFS_MHZ, SPECTRA
 from host_tools.output import staged
+from host_tools.saving import write_csv
 from host_tools.settings_file import settings_toml
 
 if TYPE_CHECKING:
@@ -102,15 +102,10 @@ def describe(fit: KFit) -> str:
 def save(fit: KFit, folder: Path) -> None:
     """Write k_table.csv, k_sweep.csv, k_fit.png and the settings file."""
     with staged(folder, fit.files) as scratch:
-        _write_csv(scratch / "k_table.csv", HEADER, rows(fit))
-        _write_csv(scratch / "k_sweep.csv", _SWEEP_HEADER, _sweep_rows(fit))
+        write_csv(scratch / "k_table.csv", HEADER, rows(fit))
+        write_csv(scratch / "k_sweep.csv", _SWEEP_HEADER, _sweep_rows(fit))
         (scratch / SETTINGS_FILE).write_text(settings_toml(fit.settings), "utf-8")
         _draw(fit, scratch / "k_fit.png")
-
-
-def _write_csv(path: Path, header: Sequence[str], table: Iterable[Sequence[str]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header, *table])
 
 
 def _draw(fit: KFit, path: Path) -> None:

@@ -80,10 +80,10 @@ def save_sinus(
 
 def _stretch_table(stretches: list[Stretch]) -> Table:
     table = {
-        "stretch": np.arange(1, len(stretches) + 1).astype(str),
+        "stretch": np.arange(1, len(stretches) + 1),
         "first_r_s": np.array([one.start_s for one in stretches]),
         "last_r_s": np.array([one.end_s for one in stretches]),
-        "beats": np.array([len(one.r_s) for one in stretches], str),
+        "beats": np.array([len(one.r_s) for one in stretches], int),
     }
     for name in INTERVALS:
         means, deviations = np.reshape([one.spread_ms(name) for one in stretches], (-1, 2)).T
@@ -93,12 +93,12 @@ def _stretch_table(stretches: list[Stretch]) -> Table:
 
 def _cycle_table(cycles: Table) -> Table:
     intervals = {f"{name.lower()}_ms": cycles[name] for name in INTERVALS}
-    return {"stretch": cycles["stretch"].astype(str), "time_s": cycles["time_s"], **intervals}
+    return {"stretch": cycles["stretch"], "time_s": cycles["time_s"], **intervals}
 
 
 def _average_table(averages: list[AveragedBeat]) -> Table:
     numbers = np.repeat(np.arange(1, len(averages) + 1), [len(one.time_ms) for one in averages])
-    return {"stretch": numbers.astype(str)} | {
+    return {"stretch": numbers} | {
         name: np.concatenate([[], *(getattr(one, name) for one in averages)])
         for name in ("time_ms", "mean_mv", "sd_mv")
     }
@@ -109,7 +109,7 @@ def _correlation_table(analysis: SinusAnalysis) -> Table:
     return {
         "time_scale": np.array(scales),
         "rr_with": np.array(intervals),
-        "fragments": np.array(fragments, str),
+        "fragments": np.array(fragments),
         "r": np.array(means),
         "r_sd": np.array(deviations),
     }

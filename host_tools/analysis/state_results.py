@@ -1,12 +1,12 @@
 """Presents a fit of the drowsiness model: a table, a picture and the box's model file."""
 
-import csv
 from collections.abc import Iterator
 from pathlib import Path
 
 from host_tools.analysis.state_fit import StateFit
 from host_tools.analysis.state_scoring import Model, Tally
 from host_tools.output import staged
+from host_tools.saving import write_csv
 
 HEADER = (
     "rule",
@@ -70,8 +70,7 @@ def save(fit: StateFit, folder: Path) -> None:
     """Write model.py, state_fit.csv and state_fit.png."""
     with staged(folder, fit.files) as scratch:
         (scratch / "model.py").write_text(model_source(fit.model), "utf-8")
-        with (scratch / "state_fit.csv").open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([HEADER, *rows(fit)])
+        write_csv(scratch / "state_fit.csv", HEADER, rows(fit))
         _draw(fit, scratch / "state_fit.png")
 
 

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from edge.settings.table import defaults
-from edge.settings.validate import SettingError, validated
 from edge.timebase import CLOCK_MASK
 from host_tools.box.client import Box
 from host_tools.errors import CabpulseError, InputError
 from host_tools.output import staged
-from host_tools.settings_file import settings_toml
+from host_tools.settings_file import complete_settings, settings_toml
 
 _KEYS_PER_REQUEST = 8  # the longest keys and values then fill about 420 of a request's 512 bytes
 
@@ -48,10 +47,7 @@ def difference(on_box: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[Cha
         raise InputError(
             f"The box's software has no setting {unknown[0]}. Update the box, or leave it out."
         )
-    try:
-        validated(dict(wanted), dict(on_box))
-    except SettingError as error:
-        raise InputError(str(error)) from error
+    complete_settings(dict(wanted), dict(on_box))
     return [Change(key, on_box[key], new) for key, new in wanted.items() if new != on_box[key]]
 
 

@@ -5,24 +5,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from host_tools.errors import InputError
+from host_tools.sim import chip
 
 if TYPE_CHECKING:
     from host_tools.sim.rig import Rig
 
 BROWN_OUT = "brown_out"  # an instant, where the others last
-FAULTS = (
-    "no_chip",
-    "wrong_id",
-    "no_drdy",
-    "ignored_writes",
-    "reference_off",
-    "zero_frames",
-    "one_frames",
-    "corrupt_frames",
-    "late_reads",
-    "no_bus",
-    BROWN_OUT,
-)
+FAULTS = (*chip.FAULTS, "late_reads", "no_bus", BROWN_OUT)
 _SECONDS = r"(\d{1,9}(?:\.\d+)?)"
 _FORM = re.compile(rf"([\w-]+)(?:@{_SECONDS}(?:-{_SECONDS})?)?", re.ASCII)
 

@@ -35,7 +35,7 @@ def command(
     from host_tools.analysis.evaluation import evaluate, total
     from host_tools.settings_file import load_settings
 
-    settings = load_settings(config, overrides or ())
+    settings = load_settings(config, overrides)
     with terminal.progress("Evaluating") as progress:
         results = evaluate(records, settings, channel, annotator.lstrip("."), progress)
     terminal.table(HEADER, map(_row, [*results, total(results)]))

@@ -28,7 +28,7 @@ def command(
     from host_tools.settings_file import load_settings
     from host_tools.summary import describe
 
-    settings = load_settings(config, overrides or ())
+    settings = load_settings(config, overrides)
     recording = open_recording(source, channel, fs, unit)
     inputs = (*recording.files, *([config] if config else []))
     check_destination(out, FILES, inputs)

@@ -42,8 +42,4 @@ def command(
     switches = parse_faults(faults or ())
     recording = open_input(source, channel, fs, unit)
     with suppress(KeyboardInterrupt):
-        simulate(recording, link, state_dir, speed, switches, _say_at_once)
-
-
-def _say_at_once(text: str) -> None:
-    print(terminal.printable(text), flush=True)
+        simulate(recording, link, state_dir, speed, switches, terminal.say)

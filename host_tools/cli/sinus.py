@@ -28,7 +28,7 @@ def command(
     from host_tools.recordings.opening import open_ecg
     from host_tools.settings_file import load_settings
 
-    settings = load_settings(config, overrides or ())
+    settings = load_settings(config, overrides)
     recording = open_ecg(source, channel, fs, unit)
     with staged(out, (*recording.files, *([config] if config else []))) as scratch:
         with terminal.progress(recording.name) as progress:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from edge import records
-from host_tools.analysis.stretches import average_beat, find_stretches
+from host_tools.analysis.stretches import INTERVALS, average_beat, find_stretches
 from host_tools.recordings.model import EcgRecording, Floats
 from host_tools.report.timeline import pack
 from host_tools.summary import alerts, clock, span
@@ -114,9 +114,7 @@ def stretches(trip: Trip) -> list[dict[str, Any]]:
         beat = average_beat(trip.recording, stretch)
         shown = _spread(len(stretch.r_s) - 1, _MOST_RHYTHM_POINTS)
         spreads = (
-            "{} {:.0f} ± {:.0f}".format(name, *stretch.spread_ms(name))
-            for name in ("RR", "PR", "RT", "TP")
-            if np.isfinite(stretch.intervals_ms[name]).any()
+            "{} {:.0f} ± {:.0f}".format(name, *stretch.spread_ms(name)) for name in INTERVALS
         )
         found.append(
             {
@@ -126,7 +124,7 @@ def stretches(trip: Trip) -> list[dict[str, Any]]:
                 "beat_ms": pack(beat.time_ms),
                 "beat_mv": pack(beat.mean_mv),
                 "times": pack(stretch.r_s[1:][shown]),
-                "rr": pack(1000 * np.diff(stretch.r_s)[shown]),
+                "rr": pack(stretch.intervals_ms["RR"][shown]),
             }
         )
     return found

@@ -81,7 +81,7 @@ def run_skeleton(job: Job, order: int, largest_ms: float, cutoff_uv: float) -> s
     points = [len(line.times_s) for line in lines]
     kinds = np.array(["maximum" if line.maximum else "minimum" for line in lines], str)
     table = {
-        "line": np.repeat(np.arange(1, len(lines) + 1), points).astype(str),
+        "line": np.repeat(np.arange(1, len(lines) + 1), points),
         "kind": np.repeat(kinds, points),
         "scale_ms": np.concatenate([[], *(line.scales_ms for line in lines)]),
         "time_s": np.concatenate([[], *(line.times_s for line in lines)]),
@@ -131,10 +131,7 @@ def run_peaks(job: Job, band: str, order: int) -> str:
 def run_compress(job: Job, cutoff_uv: float) -> str:
     path = job.folder / "compressed.cpw"
     cost = storage.compress(job.watched(), path, cutoff_uv)
-    table = {
-        name: np.array([value], str if isinstance(value, int) else float)
-        for name, value in asdict(cost).items()
-    }
+    table = {name: np.array([value]) for name, value in asdict(cost).items()}
     write_table(job.folder / "compressed.csv", table)
     summary = (
         f"{cost.size_bytes:,} bytes, {cost.bits_per_sample:.2f} bits a sample, "
