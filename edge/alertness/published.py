@@ -36,21 +36,21 @@ class KLimits:
 
     def __init__(self, state: str, settings: "Settings") -> None:
         self._for_stress = state == STRESS
-        self._limits = []  # (is phase, sign, threshold in points)
+        self.limits = []  # (is phase, sign, threshold in points)
         words = []
         for spectrum in ("amplitude", "phase"):
             key = "k.%s_%s_" % (state, spectrum)
             side = settings[key + "when"]
             if side != "off":
                 sign = 1 if side == "above" else -1
-                self._limits.append((spectrum == "phase", sign, points(settings[key + "milli"])))
+                self.limits.append((spectrum == "phase", sign, points(settings[key + "milli"])))
                 words.append("%s K %s its threshold" % (spectrum, side))
         self.evidence = "%s: %s" % (state, " and ".join(words))
 
     def margin(self, window: Window, signs: "Baseline") -> int:
         least = -_NO_EVIDENCE
-        for i in range(len(self._limits)):
-            is_phase, sign, limit = self._limits[i]
+        for i in range(len(self.limits)):
+            is_phase, sign, limit = self.limits[i]
             if self._for_stress:
                 k = window.k_phase_stress_milli if is_phase else window.k_amplitude_stress_milli
             else:
@@ -66,7 +66,5 @@ def published_rule(state: str, settings: "Settings") -> "FixedLimit | KLimits | 
     if settings["state.method"] == "fixed":
         side = "below" if state == DROWSY else "above"
         return FixedLimit(state, side, settings["state.%s_%s_bpm" % (state, side)])
-    for spectrum in ("amplitude", "phase"):
-        if settings["k.%s_%s_when" % (state, spectrum)] != "off":
-            return KLimits(state, settings)
-    return None
+    rule = KLimits(state, settings)
+    return rule if rule.limits else None

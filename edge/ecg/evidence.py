@@ -108,7 +108,7 @@ class Evidence:
         self.shapes.look(position)
         unreal = self.shapes.fine.level - level > _HUM or self.shapes.broad.level < _FAINT
         self._compare_with_neighbours(position, level)
-        self._compare_with_background(position, level)
+        self._compare_with_background(position, level, height)
         self._compare_with_shapes(position, height)
         evidence = self._network.judge(self.surroundings, self.likeness)
         return min(evidence, _NO_BEAT) if unreal else evidence
@@ -133,7 +133,7 @@ class Evidence:
         clues[6] = level - self._behind
         clues[7] = level - self._ahead
 
-    def _compare_with_background(self, position: int, level: int) -> None:
+    def _compare_with_background(self, position: int, level: int, height: int) -> None:
         """Against the noise and recent beats; and how sharp, wide and step-like it is."""
         ring = self.ring
         broad = self.shapes.broad.level
@@ -146,7 +146,7 @@ class Evidence:
         clues[11] = level - self.beat_level if self.beat_level else 0
         clues[12] = 2 * (self.shapes.fine.level - level)
         clues[13] = 2 * (broad - level)
-        clues[14] = log(abs(after - before) + (abs(bend(ring, position)) >> 3)) - broad
+        clues[14] = log(abs(after - before) + (abs(height) >> 3)) - broad
         clues[15] = log(abs(2 * ring[position & TRACE_MASK] - before - after)) - broad
 
     def _compare_with_shapes(self, position: int, height: int) -> None:

@@ -1,7 +1,7 @@
 """Finds requests in the bytes from USB and sends the replies, with bounded work at each step."""
 
 from edge import lines
-from edge.timebase import CLOCK_MASK
+from edge.acquisition.ring import count_up
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ class Server:
             if isinstance(request, dict) and "do" in request:
                 return request
             if line.strip():
-                self.rejected = self.rejected + 1 if self.rejected < CLOCK_MASK else 0
+                self.rejected = count_up(self.rejected, 1)
         if len(self._received) > MAX_REQUEST_BYTES:
             self._received = self._received[-MAX_REQUEST_BYTES:]
         return None

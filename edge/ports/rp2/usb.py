@@ -27,7 +27,7 @@ class UsbLink:
         """Sleep until a byte arrives or the time is up."""
         _ready(self._readable, timeout_ms)
 
-    def read(self, limit: int = 256) -> bytes:
+    def read(self, limit: int) -> bytes:
         """What has arrived, if anything."""
         if not _ready(self._readable, 0):
             return b""
