@@ -76,7 +76,8 @@ def records(others):
         "nstdb": paths("nstdb/11*"),
         "nsrdb": paths("nsrdb/*"),
     }
-    ours = {path: Detection(annotated(path).mv) for group in groups.values() for path in group}
+    every = dict.fromkeys(path for group in groups.values() for path in group)
+    ours = {path: Detection(annotated(path).mv) for path in every}
     table("Annotated records", "Records", "Detector", "Se %", "PPV %", "F1", "RR error, ms")
     found = {"shape": {path: detection.times_s for path, detection in ours.items()}}
     for detect in others:
@@ -102,28 +103,29 @@ def labels(pairs):
         row(kind, *(100 * given[label] / given.total() for label in (NORMAL, ECTOPIC, DOUBTFUL)))
 
 
-def mixed(kind, snr_db):
-    for number, record in enumerate(MIXED):
-        ecg = annotated(data.require() / f"mitdb/{record}").cut(0, MIX_S)
+def mixed(clean, kind, snr_db):
+    for number, ecg in enumerate(clean):
         added = at_snr(noise(data.require(), kind, held_out=True), ecg.qrs_mv, snr_db)
         added = added[number * 50 * FS :][: len(ecg.mv)] * np.clip(ecg.times_s - CLEAN_S + 1, 0, 1)
-        yield ecg, replace(ecg, mv=ecg.mv + added)
+        yield replace(ecg, mv=ecg.mv + added)
 
 
 def in_noise(others):
     names = [detect.__name__ for detect in others]
     title = "F1 in three minutes of added noise; doubtful beats; other beats that are wrong"
     table(title, "Noise", "shape", *names, "Doubtful %", "Wrong %")
+    clean = [annotated(data.require() / f"mitdb/{record}").cut(0, MIX_S) for record in MIXED]
+    without_noise = [Detection(ecg.mv).times_s for ecg in clean]
     for kind, snr_db in MIXES:
         totals = [Score()] * (1 + len(others))
         beats = trusted = right = 0
-        for clean, ecg in mixed(kind, snr_db):
+        for true_s, ecg in zip(without_noise, mixed(clean, kind, snr_db), strict=True):
             found = Detection(ecg.mv)
             every = found.times_s, *(detect(ecg.mv) for detect in others)
             totals = [t + scored(ecg, at, CLEAN_S) for t, at in zip(totals, every, strict=True)]
             inside = found.times_s > CLEAN_S
             trusted_s = found.times_s[inside & (found.labels != DOUBTFUL)]
-            offsets_s = abs(trusted_s[:, None] - Detection(clean.mv).times_s).min(axis=1)
+            offsets_s = abs(trusted_s[:, None] - true_s).min(axis=1)
             beats, trusted = beats + inside.sum(), trusted + len(trusted_s)
             right += np.sum(offsets_s < ON_TIME_S)
         shares = 100 - 100 * trusted / beats, 100 - 100 * right / trusted

@@ -1,7 +1,5 @@
-import csv
-
 from host_tools.sim.synthetic import DROWSY, LOOSE
-from tests.support.command import cabpulse
+from tests.support.command import cabpulse, rows
 
 
 def test_the_pin_goes_high_for_the_electrode_and_for_drowsiness_alone(tmp_path):
@@ -9,7 +7,7 @@ def test_the_pin_goes_high_for_the_electrode_and_for_drowsiness_alone(tmp_path):
     assert done.returncode == 0, done.stderr
     assert "synthetic" in done.stdout
     assert "Synthetic" in (tmp_path / "report.html").read_text("utf-8")[:1000]
-    events = list(csv.DictReader((tmp_path / "events.csv").read_text().splitlines()))
+    events = rows(tmp_path / "events.csv")
     pin = [row for row in events if row["event"].startswith("buzzer")]
     assert [row["event"] for row in pin] == ["buzzer_on", "buzzer_off"] * (len(pin) // 2)
     high_s = [float(row["time_s"]) for row in pin[::2]]

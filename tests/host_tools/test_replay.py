@@ -1,6 +1,5 @@
 """The main job, through the installed command and the Python API."""
 
-import csv
 import json
 
 import numpy as np
@@ -12,15 +11,12 @@ from cabpulse.analysis import analyse_sinus
 from host_tools.arrays import rr_recording
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from tests.support.command import cabpulse as run
+from tests.support.command import rows
 
 WINDOW_HEADER = (
     "end_s,hr_bpm,sdnn_ms,rmssd_ms,lf_ms2,hf_ms2,lf_hf,baevsky,k_amplitude,k_phase,quality,"
     "drowsiness,stress,state,reason"
 )
-
-
-def rows(path):
-    return list(csv.DictReader(path.read_text("utf-8").splitlines()))
 
 
 def write_rr(path):

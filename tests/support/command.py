@@ -1,5 +1,6 @@
-"""Runs the installed command as a user would."""
+"""Runs the installed command as a user would, and reads its tables."""
 
+import csv
 import subprocess
 import sys
 from pathlib import Path
@@ -10,3 +11,7 @@ CABPULSE = str(Path(sys.executable).with_name("cabpulse"))
 def cabpulse(*args, **options):
     command = [CABPULSE, *map(str, args)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text("utf-8").splitlines()))

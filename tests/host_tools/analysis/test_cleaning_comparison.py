@@ -1,6 +1,5 @@
 """The four cleaning methods side by side."""
 
-import csv
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy.signal import detrend
 from host_tools.analysis.cleaning_comparison import METHODS, compare_cleaning
 from host_tools.arrays import ecg_recording, rr_recording
 from host_tools.errors import InputError
-from tests.support.command import cabpulse
+from tests.support.command import cabpulse, rows
 
 BEATS = np.arange(300)
 CLEAN = np.round(800 + 30 * np.sin(BEATS / 2) + 10 * np.sin(BEATS * 1.3))
@@ -56,8 +55,8 @@ def test_the_command_writes_tables_and_pictures(tmp_path):
     done = cabpulse("compare-cleaning", source, "--out", tmp_path / "out")
     assert (done.returncode, done.stderr) == (0, "")
     assert "wavelet-classic" in done.stdout
-    rows = list(csv.DictReader((tmp_path / "out/cleaning.csv").read_text().splitlines()))
-    assert [row["intervals"] for row in rows] == ["301", "300", "301", "301"]
+    table = rows(tmp_path / "out/cleaning.csv")
+    assert [row["intervals"] for row in table] == ["301", "300", "301", "301"]
     assert len(list((tmp_path / "out").glob("*.csv"))) == 4
     for name in ("cleaning.png", "cleaning-levels.png"):
         assert (tmp_path / "out" / name).read_bytes().startswith(b"\x89PNG")

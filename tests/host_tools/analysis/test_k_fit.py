@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -15,7 +13,7 @@ from host_tools.errors import InputError
 from host_tools.recordings.opening import open_recording
 from host_tools.replay import replay
 from host_tools.settings_file import read_settings
-from tests.support.command import cabpulse
+from tests.support.command import cabpulse, rows
 from tests.support.driver import course, rr_ms, write_rr
 
 
@@ -99,14 +97,14 @@ def test_k_is_the_boxs_own_and_classes_follow_the_pulse(tmp_path):
 
 
 def test_fitted_settings_make_the_box_alert(tmp_path):
-    pulse, rows = course((0, 70)), ["file,kind,onset_s"]
+    pulse, index = course((0, 70)), ["file,kind,onset_s"]
     for seed, (kind, breath_ms) in enumerate([("awake", 25), ("drowsy", 70), ("stress", 4)] * 2):
         write_rr(tmp_path / f"{seed}.txt", 5, pulse, course((0, breath_ms)), seed)
-        rows.append(f"{seed}.txt,{kind},")
-    (tmp_path / "index.csv").write_text("\n".join(rows))
+        index.append(f"{seed}.txt,{kind},")
+    (tmp_path / "index.csv").write_text("\n".join(index))
     done = cabpulse("fit-k", tmp_path, "--out", tmp_path / "out")
     assert done.returncode == 0, done.stderr
-    table = list(csv.DictReader((tmp_path / "out/k_table.csv").read_text().splitlines()))
+    table = rows(tmp_path / "out/k_table.csv")
     assert [float(row["left_out"]) for row in table if row["spectrum"] == "amplitude"] == [0, 0]
     assert (tmp_path / "out/k_fit.png").read_bytes().startswith(b"\x89PNG")
 

@@ -1,4 +1,3 @@
-import csv
 from dataclasses import replace
 
 import numpy as np
@@ -11,15 +10,11 @@ from host_tools.arrays import ecg_recording
 from host_tools.errors import InputError
 from host_tools.recordings.wfdb_writer import WfdbWriter
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
-from tests.support.command import cabpulse
+from tests.support.command import cabpulse, rows
 
 
 def beats_of(r_s, pr_s=0.15, rt_s=0.28):
     return {"time_s": r_s, "p_s": r_s - pr_s, "t_s": r_s + rt_s, "sinus": np.ones(len(r_s))}
-
-
-def rows(path):
-    return list(csv.DictReader(path.read_text().splitlines()))
 
 
 def test_stretches_end_at_other_beats_and_their_parts_add_up():
