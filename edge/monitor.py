@@ -1,71 +1,50 @@
-"""Joins the signal chain: samples to beats to windows to alerts. No I/O and no clock."""
+"""Joins the signal chain: beats to windows to alerts. No I/O and no clock."""
 
 from edge.alertness.judge import Judge
 from edge.alerts.state_machine import StateMachine
-from edge.ecg.pipeline import EcgPipeline
 from edge.hrv.pipeline import HrvPipeline
 from edge.records import Beat, Sink, Window
-from edge.timebase import SAMPLE_RATE_HZ
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
-
     from edge.settings.table import Settings
 
 
 class Monitor:
     """The whole chain. Once built, it allocates nothing except in `configure` and on a press.
 
-    Give it either samples through `feed`, or beats through `add_beat` with one `end_second`
-    for each second that passes. The button goes to `alerts`.
+    A source gives it beats through `add_beat`, and one `end_second` for each second that passes.
+    The button goes to `alerts`.
     """
 
     def __init__(self, settings: "Settings", sink: Sink) -> None:
         self.time_s = 0
         self.fault = False  # set by the main loop while the hardware is at fault
         self._sink = sink
-        self._left_in_second = SAMPLE_RATE_HZ
-        self._ecg = EcgPipeline(settings, self.add_beat)
         self._hrv = HrvPipeline(settings, sink.on_interval, self._add_window)
         self._judge = Judge(settings)
         self.alerts = StateMachine(settings, sink, self._judge.driver_answered)
 
     def configure(self, settings: "Settings") -> None:
         """Apply new settings, keeping the time and what is known of the driver."""
-        self._ecg.configure(settings)
         self._hrv.configure(settings)
         self._judge.configure(settings)
         self.alerts.configure(settings)
-
-    def feed(self, samples: "array[int]", count: int) -> None:
-        """Take the first `count` samples. Results do not depend on how the stream is cut."""
-        start = 0
-        while count - start >= self._left_in_second:
-            stop = start + self._left_in_second
-            self._ecg.feed(samples, start, stop)
-            self._left_in_second = SAMPLE_RATE_HZ
-            self.end_second(self._ecg.end_second())
-            start = stop
-        if start < count:
-            self._ecg.feed(samples, start, count)
-            self._left_in_second -= count - start
 
     def add_beat(self, beat: Beat) -> None:
         """Take a beat, at most 3 s after its time."""
         self._sink.on_beat(beat)
         self._hrv.add_beat(beat)
 
-    def end_second(self, condition: str) -> None:
-        """Let one second pass."""
+    def end_second(self, condition: str, senses_skin: bool = False) -> None:
+        """Let one second pass. A source that `senses_skin` gives LEAD_OFF when it is not worn."""
         self.time_s += 1
         self._sink.on_second(self.time_s, condition)
         self._hrv.end_second(self.time_s, condition)
         self.alerts.end_second(self.time_s, condition, self.fault)
 
     def finish(self) -> None:
-        """The input has ended: give out the beats and windows still held for look-ahead."""
-        self._ecg.finish()
+        """The input has ended: give out the windows still held for look-ahead."""
         self._hrv.finish()
 
     def _add_window(self, window: Window) -> None:

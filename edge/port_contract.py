@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
+    from edge.monitor import Monitor
+    from edge.records import Sink
     from edge.settings.table import Settings
 
 
@@ -53,6 +55,44 @@ class Sampler(Protocol):
         """Stop sampling and release the hardware."""
 
 
+class Source(Protocol):
+    """Gives a monitor its beats, and every second's signal condition, whatever its hardware does.
+
+    No call blocks or raises. Missing hardware is a fault to report, and seconds pass all the same.
+    """
+
+    fault: str  # its name, or empty
+    remedy: str  # what to do about that fault
+
+    def poll(self) -> bool:
+        """Read the hardware and update `fault`. True if its time runs, so that it can deliver."""
+
+    def deliver(self) -> bool:
+        """Give the monitor what `poll` found. True if more is waiting."""
+
+    def configure(self, settings: "Settings") -> None:
+        """Apply every setting that needs no restart."""
+
+    def start_test(self, now_ms: int) -> None:
+        """Begin a self-test."""
+
+    def test_result(self, now_ms: int, panel: Any) -> list[dict[str, Any]] | None:
+        """The self-test's checks, the buzzer's last, or None while they are under way."""
+
+    def status(self) -> dict[str, Any]:
+        """A new dict: the fault's `detail`, and the source's keys of the `status` reply.
+
+        Released clients need `chip`, `rate_millihz`, `realtime`, `handler_error` and `counters`,
+        with `samples` and `lost` among those.
+        """
+
+    def finish(self) -> None:
+        """The input has ended: deliver what is held back, and finish the monitor."""
+
+    def close(self) -> None:
+        """Release the hardware."""
+
+
 class Pins(Protocol):
     """The buzzer and the button. Any call but `close` may raise OSError."""
 
@@ -79,8 +119,11 @@ class Port(Protocol):
     def now_ms(self) -> int:
         """A monotonic clock, wrapped by CLOCK_MASK."""
 
-    def open_sampler(self, settings: "Settings") -> Sampler:
-        """Start acquisition. Missing hardware is the sampler's fault to report, not an error."""
+    def wall_clock(self) -> tuple[int, int | None, str] | None:
+        """The arguments of `WallClock.set`, or None if the board has no clock to be trusted."""
+
+    def open_source(self, settings: "Settings", monitor: "Monitor", sink: "Sink") -> Source:
+        """Start the source that the settings choose. Raw samples, if any, go to `sink`."""
 
     def open_pins(self, settings: "Settings") -> Pins:
         """Claim the buzzer and the button, or raise OSError."""

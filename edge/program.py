@@ -10,7 +10,7 @@ from edge.recent_signal import RecentSignal
 from edge.records import Beat, Sink, Window
 from edge.settings.store import SettingsStore
 from edge.settings.table import TABLE
-from edge.settings.validate import validated
+from edge.settings.validate import SettingError, validated
 from edge.timebase import elapsed_ms
 
 TYPE_CHECKING = False
@@ -106,6 +106,8 @@ class Program(Sink):
         stored, before = validated(changes, self.store.settings), self.settings
         if stored == self.store.settings and not self.store.problem:
             return
+        if stored["source.type"] == "strap" and self.board.name == "pico":
+            raise SettingError("A Pico cannot use a chest strap. Use a Pi or a laptop.")
         running = {s.key: (before if s.restart else stored)[s.key] for s in TABLE}
         try:
             self.loop.configure(running)

@@ -21,6 +21,7 @@ FLAT = "flat"
 CLIPPED = "clipped"
 LEAD_OFF = "lead_off"
 LOST = "lost"  # no samples arrived
+STRAP_QUIET = "strap_quiet"  # a chest strap sends no heartbeat, and cannot say whether it is worn
 
 # The driver's state.
 LEARNING = "learning"
@@ -34,6 +35,7 @@ NO_SIGNAL = "no_signal"
 FILLING = "filling"  # the first two minutes
 TOO_FEW_BEATS = "too_few_beats"
 IRREGULAR = "irregular_rhythm"
+NO_VARIABILITY = "no_variability"  # a sensor that repeats one interval, or a fixed-rate pacemaker
 
 
 class Beat:

@@ -14,6 +14,7 @@ from edge.records import (
     LOST,
     NO_HEART,
     NO_SIGNAL,
+    STRAP_QUIET,
     STRESS,
     UNRELIABLE,
 )
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from edge.records import Window
     from edge.settings.table import Settings
 
-NO_SIGNAL_REASONS = (LEAD_OFF, FLAT, CLIPPED, LOST, NO_HEART)
+NO_SIGNAL_REASONS = (LEAD_OFF, FLAT, CLIPPED, LOST, NO_HEART, STRAP_QUIET)
 
 # Spans are counts of windows, six to the minute.
 _CLEAR_AFTER = const(3)

@@ -25,3 +25,4 @@ BREAK_REMINDER = (150, 750, 150, 750, 150)  # three slow pips
 SLEEPY_NOTED = (400, 100, 50)  # one long, one tick
 LOST_REMINDER = (700, 200, 100, 100, 100)  # one long, two short
 FAULT_REMINDER = (1000, 500, 1000)  # two long
+BATTERY_LOW = (600, 200, 300, 200, 100)  # three beeps, each shorter

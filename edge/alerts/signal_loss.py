@@ -8,7 +8,18 @@ from edge.alerts.timings import (
     UNJUDGED_AFTER_S,
 )
 from edge.compat import const
-from edge.records import CLIPPED, FILLING, FLAT, GOOD, IRREGULAR, LEAD_OFF, LOST, NO_HEART, NOISY
+from edge.records import (
+    CLIPPED,
+    FILLING,
+    FLAT,
+    GOOD,
+    IRREGULAR,
+    LEAD_OFF,
+    LOST,
+    NO_HEART,
+    NOISY,
+    STRAP_QUIET,
+)
 
 HARDWARE_FAULT = "fault: the ECG hardware is not working"
 NO_SAMPLES = "lost: samples are missing"  # with the hardware in order, as at a gap in a recording
@@ -17,6 +28,7 @@ _NO_HEARTBEAT = {
     LEAD_OFF: "lost: an electrode is off",
     FLAT: "lost: the signal is flat",
     CLIPPED: "lost: the signal is out of range",
+    STRAP_QUIET: "lost: the strap sends no heartbeat",
     NO_HEART: BURIED,
 }
 _TOO_IRREGULAR = "lost: the rhythm has been too irregular to judge for minutes"

@@ -6,6 +6,7 @@ is bounded by `transitions` and `timings`, whatever the scores do.
 
 from edge.alerts.patterns import (
     ALARM_STAGES,
+    BATTERY_LOW,
     BREAK_REMINDER,
     CHECK_CALL,
     DROWSY_BURST,
@@ -167,6 +168,12 @@ class StateMachine:
         self._sink.on_event(self._now_s, "sleepy", "the driver's own mark")
         if self.state not in _DURATION_S:
             self._play(SLEEPY_NOTED)
+
+    def battery_low(self) -> None:
+        """The sensor's battery is nearly empty."""
+        self._sink.on_event(self._now_s, "alert", "battery: the strap's battery is low")
+        if self.state not in _DURATION_S:
+            self._play(BATTERY_LOW)
 
     def button_failed(self) -> None:
         """The button is stuck, or its pin cannot be read."""

@@ -11,12 +11,13 @@ from edge.records import (
     LOST,
     NO_HEART,
     NOISY,
+    STRAP_QUIET,
     TOO_FEW_BEATS,
 )
 from edge.timebase import TICKS_PER_S, ticks_diff
 
 # A second's code is its place here. From IRREGULAR on, the beats in that second are not used.
-_CAUSES = (GOOD, NOISY, IRREGULAR, NO_HEART, FLAT, CLIPPED, LEAD_OFF, LOST)
+_CAUSES = (GOOD, NOISY, IRREGULAR, NO_HEART, FLAT, CLIPPED, LEAD_OFF, LOST, STRAP_QUIET)
 _IRREGULAR = const(2)
 _FIRST_ABSENT = const(3)
 

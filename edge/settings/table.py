@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
     Value = bool | int | str
     Settings = dict[str, Any]
-    Allowed = range | tuple[Value, ...]
+    Allowed = range | tuple[Value, ...] | str  # a string describes what text is allowed
 
     class Setting(NamedTuple):
         """One setting. Its type is that of its default."""
@@ -37,7 +37,7 @@ def _setting(
 
 
 # A client is shown only the keys of the revisions that it asks for, as it refuses any others.
-REVISION = 2
+REVISION = 3
 
 _BOOL = (False, True)
 _PI_PIN = range(28)
@@ -48,6 +48,8 @@ _WEIGHT = range(-5000, 5001)
 _THRESHOLD = range(2001)
 _CHECK_MIN = range(10, 121)  # any shorter could not keep to the bound on checks an hour
 _SIDE = ("off", "above", "below")
+NAME = "text of up to 64 bytes"
+SPAN = 'two different times of day, such as "23:00-07:00"'
 
 # fmt: off
 TABLE = (
@@ -116,6 +118,8 @@ TABLE = (
              "Time at the wheel that makes a long drive.", revision=2),
     _setting("alerts.break_after_min", 120, range(721),
              "Time at the wheel before the break reminder; 0 turns it off.", revision=2),
+    _setting("alerts.nap_min", 20, range(1, 121),
+             "Length of the nap that three quick presses begin, in minutes.", revision=3),
 
     _setting("buzzer.type", "active", ("active", "passive"),
              "An active buzzer takes a steady level, a passive one a PWM tone.", restart=True),
@@ -145,6 +149,18 @@ TABLE = (
     _setting("pico.start_pin", 22, _PICO_PIN, "GP number of START.", restart=True),
     _setting("pico.buzzer_pin", 15, _PICO_PIN, "GP number of the buzzer.", restart=True),
     _setting("pico.button_pin", 14, _PICO_PIN, "GP number of the button.", restart=True),
+
+    _setting("source.type", "ads1292", ("ads1292", "strap"),
+             "Where heartbeats come from: the ECG chip, or on a Pi a Bluetooth chest strap.",
+             restart=True, revision=3),
+    _setting("source.strap", "", NAME,
+             "The strap's name or address, as `cabpulse straps` lists it. No other is ever used.",
+             restart=True, revision=3),
+
+    _setting("sleep.model", True, _BOOL,
+             "Predict sleepiness from the hour and the last sleep, if the box has a clock.",
+             revision=3),
+    _setting("sleep.usual", "23:00-07:00", SPAN, "The driver's usual hours of sleep.", revision=3),
 )
 # fmt: on
 

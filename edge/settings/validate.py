@@ -1,6 +1,6 @@
 """Checks settings against the table, on the box and on the host alike."""
 
-from edge.settings.table import TABLE, defaults
+from edge.settings.table import NAME, SPAN, TABLE, defaults
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
     from edge.settings.table import Setting, Settings
 
+_NAME_BYTES = 64  # however it is escaped, it fits into one USB request
 _SHOWN_CHARS = 40  # more than any key or choice has; bounds both messages and the key search
 
 # BCM numbers that the kernel takes for an SPI bus: MISO, MOSI, SCLK, then its chip selects.
@@ -41,8 +42,26 @@ def validated(changes: "dict[str, Any]", base: "Settings | None" = None) -> "Set
 def check(key: str, value: object) -> None:
     """Check one value on its own."""
     setting = find(key)
-    if type(value) is not type(setting.default) or value not in setting.allowed:
+    if type(value) is not type(setting.default) or not _allows(setting.allowed, value):
         raise SettingError("%s must be %s, not %s." % (key, describe(setting), _shown(value)))
+
+
+def _allows(allowed: "Any", value: "Any") -> bool:
+    if allowed == SPAN:
+        return day_span(value) is not None
+    if allowed == NAME:
+        return all(map(_printable, value)) and len(value.encode()) <= _NAME_BYTES
+    return value in allowed
+
+
+def day_span(text: str) -> "tuple[int, int] | None":
+    """The two minutes of the day in HH:MM-HH:MM, or None if it is no such span."""
+    if "".join("0" if "0" <= c <= "9" else c for c in text[:12]) != "00:00-00:00":
+        return None
+    hour, minute, end_hour, end_minute = map(int, text.replace("-", ":").split(":"))
+    if max(hour, end_hour) > 23 or max(minute, end_minute) > 59 or text[:5] == text[6:]:
+        return None
+    return 60 * hour + minute, 60 * end_hour + end_minute
 
 
 def find(key: str) -> "Setting":
@@ -56,6 +75,8 @@ def find(key: str) -> "Setting":
 def describe(setting: "Setting") -> str:
     """What a setting allows, in words that follow "must be"."""
     allowed = setting.allowed
+    if isinstance(allowed, str):
+        return allowed
     if isinstance(allowed, range):
         return "a whole number from %d to %d" % (allowed[0], allowed[-1])
     return _either(allowed)
@@ -72,8 +93,12 @@ def _shown(value: object) -> str:
         return "true" if value else "false"
     text = str(value)
     text = text[:_SHOWN_CHARS] + "..." if len(text) > _SHOWN_CHARS else text
-    text = "".join(c if " " <= c <= "~" or c > "\xa0" else "?" for c in text)
+    text = "".join(c if _printable(c) else "?" for c in text)
     return '"%s"' % text if isinstance(value, str) else text
+
+
+def _printable(c: str) -> bool:
+    return " " <= c <= "~" or (c >= "\xa0" and not 0xD800 <= ord(c) < 0xE000)  # half a UTF-16 pair
 
 
 def _nearest(key: str) -> str:
@@ -106,6 +131,8 @@ def _check_together(settings: "Settings") -> None:
             'state.method "k" would never alert, as every k.*_when is "off". '
             "Use the settings that `cabpulse fit-k` writes."
         )
+    if settings["source.type"] == "strap" and not settings["source.strap"].strip():
+        raise SettingError('source.type "strap" needs source.strap. `cabpulse straps` lists names.')
     _check_pi_pins(settings)
     _check_pico_pins(settings)
 

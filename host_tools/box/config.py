@@ -54,7 +54,10 @@ def difference(on_box: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[Cha
 def push(box: Box, changes: list[Change]) -> Stored:
     """Send the changes, and return what the box then holds, having checked that they are in it."""
     batch = secrets.randbelow(CLOCK_MASK)
-    values = ((change.key, change.new) for change in changes)
+    wanted = {change.key: change.new for change in changes}
+    if "source.strap" in wanted:  # a name can fill a request by itself
+        box.request("stage", batch=batch, values={"source.strap": wanted.pop("source.strap")})
+    values = iter(wanted.items())
     while some := dict(islice(values, _KEYS_PER_REQUEST)):
         box.request("stage", batch=batch, values=some)
     box.request("commit", batch=batch, count=len(changes))

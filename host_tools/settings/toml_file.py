@@ -25,9 +25,10 @@ FORMAT = 1  # rises only when an older cabpulse would misread a file
 _FORMAT_KEY = "format"
 _STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 _BARE_VALUE = re.compile(
-    r"^([^#=\n]+= *)(?!true\b|false\b)([^\W\d][-\w]*|\d+,\d+)(?=[ \t]*(#|$))", re.MULTILINE
+    r"^([^#=\n]+= *)(?!true\b|false\b)([^\W\d][-\w]*|\d+,\d+|[\d:]+-[\d:]+)(?=[ \t]*(#|$))",
+    re.MULTILINE,
 )
-_SEMICOLON_REMARK = re.compile(r"^([^#;\n]*);[^=\n]*$", re.MULTILINE)
+_SEMICOLON_REMARK = re.compile(r'^((?:[^#;"\n]|"[^"\n]*")*);[^=\n]*$', re.MULTILINE)
 _SPACED_KEY = re.compile(r"^[ \t]*(\w[-\w. ]*\w)(?=[ \t]*=)", re.MULTILINE)
 _KEY_ENDINGS = {setting.key.rpartition(".")[2] for setting in TABLE}
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -93,11 +94,17 @@ def settings_toml(settings: Mapping[str, Any]) -> str:
     sections: dict[str, list[str]] = {}
     for setting in sorted(map(find, settings), key=TABLE.index):
         section, _, name = setting.key.partition(".")
-        assignment = f"{name} = {json.dumps(settings[setting.key])}"
+        assignment = f"{name} = {_toml_value(settings[setting.key])}"
         sections.setdefault(section, []).extend([*_comment(setting), assignment])
     for section, entries in sections.items():
         lines += ["", f"[{section}]", *entries]
     return "\n".join(lines) + "\n"
+
+
+def _toml_value(value: Any) -> str:
+    """In ASCII, so that the tidying of a file on reading cannot change a name."""
+    text = json.dumps(value, ensure_ascii=False).replace(";", "\\u003b")
+    return "".join(c if c.isascii() else f"\\U{ord(c):08x}" for c in text)
 
 
 def _comment(setting: Setting) -> list[str]:
@@ -161,7 +168,8 @@ def _checked(key: str, value: Any, where: str) -> tuple[str, Any]:
             value = _BOOLEANS.get(str(value).strip().lower(), value)
         elif isinstance(setting.default, int):
             value = _as_integer(value)
-        elif isinstance(value, str) and (word := _plain_key(value).replace("_", "-")):
+        elif isinstance(value, str) and isinstance(setting.allowed, tuple):
+            word = _plain_key(value).replace("_", "-")
             value = word if word in setting.allowed else value
         check(setting.key, value)
     except SettingError as error:

@@ -11,6 +11,7 @@ from edge.annunciator import Annunciator, SoundTap
 from edge.devices.buzzer import Buzzer
 from edge.monitor import Monitor
 from edge.records import GOOD, NO_HEART, Beat, Sink
+from edge.sources.chip import Detector
 from edge.timebase import (
     SAMPLE_LEAD_OFF,
     SAMPLE_LOST,
@@ -71,12 +72,12 @@ def run_counts(
 ) -> None:
     """Give the monitor the counts that the chip and its driver would. See `run_ecg`."""
     with closing(_Cab(settings, sink, on_pin, answer_until_s)) as cab:
-        fed = 0
+        detector, fed = Detector(settings, cab.monitor), 0
         for block in _blocks(chunks, settings):
             fed += len(block)
             cab.wait_until(fed / SAMPLE_RATE_HZ)
-            cab.monitor.feed(block, len(block))  # type: ignore[arg-type]
-        cab.monitor.finish()
+            detector.feed(block, len(block))  # type: ignore[arg-type]
+        detector.finish()
 
 
 def _blocks(chunks: Chunks, settings: dict[str, Any]) -> Iterator[list[int]]:

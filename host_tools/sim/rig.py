@@ -140,7 +140,7 @@ def run_ecg(
         zero_ns = rig.chip.origin_ns - INPUT_PERIOD_NS  # a sample comes at the end of its period
         rig.board.on_buzzer = lambda high: on_pin((rig.clock.now_ns - zero_ns) / 1e9, high)
         _play_tape(rig, loop, zero_ns)
-        loop.monitor.finish()
+        loop.source.finish()
     finally:
         loop.close()
 

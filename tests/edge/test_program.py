@@ -113,6 +113,7 @@ def test_the_box_checks_for_itself_and_takes_all_or_nothing(tmp_path):
 
 def test_the_longest_push_fits_the_requests(tmp_path):
     longest = {s.key: max(s.allowed[0], s.allowed[-1], key=lambda v: len(str(v))) for s in TABLE}
+    longest |= {"sleep.usual": "22:00-06:00", "source.strap": "$" * 64}
     wanted = {key: value for key, value in longest.items() if not key.startswith("pi")}
     bench = Bench(tmp_path)
     stored = config.push(

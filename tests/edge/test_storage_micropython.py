@@ -102,13 +102,16 @@ import binascii, random
 from edge import framing
 from edge.link.requests import _HANDLERS
 from edge.program import Program
+from edge.sources.chip import ChipSource
 
 class Port:  # and its link, pins and sampler, with no samples
     name, disk, fault, incoming, outgoing = "pico", disk, "", b"", b""
     now_ms = start_test = lambda self: 0
     open_pins = open_sampler = configure = lambda self, settings: self
+    wall_clock = lambda self: None
+    open_source = lambda self, *parts: ChipSource(*parts, self)
     def status(self):
-        facts = dict.fromkeys(("chip", "rate_millihz", "realtime", "test", "fault"))
+        facts = dict.fromkeys(("detail", "chip", "rate_millihz", "realtime", "test", "fault"))
         return dict(facts, counters={})
     def read(self, limit):
         if not isinstance(limit, int):

@@ -13,6 +13,7 @@ from edge.boards import Board
 from edge.journal.files import file_name
 from edge.monitor import Monitor
 from edge.settings.validate import validated
+from edge.sources.chip import Detector
 from edge.timebase import SAMPLE_LOST, SAMPLE_RATE_HZ
 from host_tools.box import config, journal
 from host_tools.box.samples import Stream
@@ -233,7 +234,8 @@ def _counts(ecg_mv):
 
 def _on_the_host(counts, settings):
     host = Recorder()
-    Monitor(validated(settings), host).feed(array("i", counts), len(counts))
+    complete = validated(settings)
+    Detector(complete, Monitor(complete, host)).feed(array("i", counts), len(counts))
     return host
 
 

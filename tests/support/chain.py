@@ -5,6 +5,7 @@ from array import array
 from edge.monitor import Monitor
 from edge.records import Sink
 from edge.settings.table import defaults
+from edge.sources.chip import Detector
 
 BLOCK = 10
 
@@ -54,7 +55,10 @@ class Log(Sink):
 def build(changes, sink):
     settings = defaults()
     settings.update(changes)
-    return Monitor(settings, sink)
+    monitor = Monitor(settings, sink)
+    detector = Detector(settings, monitor)
+    detector.alerts = monitor.alerts
+    return detector
 
 
 def feed_file(monitor, file, block):

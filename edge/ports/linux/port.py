@@ -4,10 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from edge.ports.linux.pins import LinuxPins
 from edge.ports.linux.system import System
+from edge.sources.chip import ChipSource
 from edge.timebase import CLOCK_MASK
 
 if TYPE_CHECKING:
-    from edge.port_contract import Pins, Sampler
+    from edge.monitor import Monitor
+    from edge.port_contract import Pins, Sampler, Source
+    from edge.records import Sink
     from edge.settings.table import Settings
 
 
@@ -23,6 +26,12 @@ class LinuxPort:
 
     def now_ms(self) -> int:
         return self._system.monotonic_ns() // 1_000_000 & CLOCK_MASK
+
+    def wall_clock(self) -> None:
+        return None
+
+    def open_source(self, settings: "Settings", monitor: "Monitor", sink: "Sink") -> "Source":
+        return ChipSource(settings, monitor, sink, self)
 
     def open_sampler(self, settings: "Settings") -> "Sampler":
         from edge.ports.linux.process_sampler import ProcessSampler  # replay has no use for it

@@ -11,12 +11,16 @@ from edge.ports.rp2.bus import Bus
 from edge.ports.rp2.pins import Pins
 from edge.ports.rp2.usb import UsbLink
 from edge.program import Program
+from edge.sources.chip import ChipSource
 from edge.timebase import elapsed_ms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import WDT
 
+    from edge.monitor import Monitor
+    from edge.port_contract import Source
+    from edge.records import Sink
     from edge.settings.table import Settings
 
 # The journal leaves this much flash free for an update. It holds any firmware so far, the first
@@ -42,6 +46,12 @@ class PicoPort:
 
     def now_ms(self) -> int:
         return ticks_ms()
+
+    def wall_clock(self) -> None:
+        return None
+
+    def open_source(self, settings: "Settings", monitor: "Monitor", sink: "Sink") -> "Source":
+        return ChipSource(settings, monitor, sink, self)
 
     def open_sampler(self, settings: "Settings") -> Acquisition:
         self.bus = bus = Bus(settings)

@@ -6,6 +6,7 @@ import pytest
 from edge.monitor import Monitor
 from edge.records import DOUBTFUL, FLAT, NO_HEART, Sink
 from edge.settings.table import defaults
+from edge.sources.chip import Detector
 from tests.support.data import counts
 from tests.support.ecg import Detection, annotated, drawn, noise
 from tests.support.ecg_faults import FAULTS, RECOVERY_S, heartless
@@ -39,7 +40,8 @@ def test_a_dead_stretch_holds_no_beat(fault):
 class Findings(Sink):
     def __init__(self, mv, detector="shape"):
         self.rates, self.conditions, self.labels = [], [], []
-        Monitor(defaults() | {"ecg.detector": detector}, self).feed(counts(mv), len(mv))
+        settings = defaults() | {"ecg.detector": detector}
+        Detector(settings, Monitor(settings, self)).feed(counts(mv), len(mv))
 
     def on_beat(self, beat):
         self.labels.append(beat.label)

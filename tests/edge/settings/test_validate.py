@@ -1,7 +1,7 @@
 import pytest
 
 from edge.settings.table import TABLE, defaults
-from edge.settings.validate import SettingError, check, validated
+from edge.settings.validate import SettingError, check, day_span, validated
 
 
 def refusal(changes):
@@ -19,8 +19,18 @@ def test_changes_go_on_top_of_the_base_and_leave_it_alone():
 def test_every_default_and_both_ends_of_every_range_are_allowed():
     assert validated(defaults()) == defaults()
     for setting in TABLE:
-        check(setting.key, setting.allowed[0])
-        check(setting.key, setting.allowed[-1])
+        if not isinstance(setting.allowed, str):
+            check(setting.key, setting.allowed[0])
+            check(setting.key, setting.allowed[-1])
+
+
+def test_a_span_of_the_day_may_cross_midnight():
+    assert day_span("23:30-07:05") == (1410, 425)
+
+
+@pytest.mark.parametrize("text", ["", "23-7", "24:00-07:00", "23:00-07:60", "07:00-07:00"])
+def test_any_other_span_is_refused_with_an_example(text):
+    assert '"23:00-07:00"' in refusal({"sleep.usual": text})
 
 
 @pytest.mark.parametrize(
@@ -69,6 +79,8 @@ def test_a_strange_key_is_shown_short_and_harmless():
         ({"pico.buzzer_pin": 25}, "the board itself"),
         ({"alerts.button": True, "pi.buzzer_pin": 17}, "pi.button_pin is 17"),
         ({"state.drowsy_below_bpm": 90}, "must be below state.stress_above_bpm"),
+        ({"source.type": "strap"}, "needs source.strap"),
+        ({"source.strap": "Polar\x1b[2J"}, "text of up to 64 bytes"),
         ({"state.method": "k"}, "would never alert"),
     ],
 )

@@ -99,3 +99,11 @@ def test_a_file_of_version_1_opens_whole():
     del tables["format"]
     stated = {f"{name}.{key}": value for name in tables for key, value in tables[name].items()}
     assert read_settings(path) == stated and stated["ecg.gain"] == 4
+
+
+def test_a_straps_name_comes_back_as_it_was_written(tmp_path):
+    settings = {"source.strap": 'Ｈ10 “a”; b = c # \\ "d" 💓'}
+    (path := tmp_path / "box.toml").write_text(settings_toml(settings))
+    assert read_settings(path) == settings
+    path.write_text('[source]\nstrap = "a;b" ; mine\n[sleep]\nusual = 22:00-06:00\n')
+    assert read_settings(path) == {"source.strap": "a;b", "sleep.usual": "22:00-06:00"}

@@ -4,6 +4,7 @@ import pytest
 from edge.alerts.patterns import LOST_REMINDER
 from edge.monitor import Monitor
 from edge.settings.table import defaults
+from edge.sources.chip import Detector
 from edge.timebase import SAMPLE_LEAD_OFF, SAMPLE_LOST
 from host_tools.errors import InputError
 from host_tools.sim.rig import run_ecg
@@ -28,9 +29,9 @@ def test_sample_k_of_the_input_is_sample_k_of_the_stream(ecg208, library):
     assert not notes.named("fault") and notes.named("alert") == ["lost"]
 
     direct = Notes()
-    monitor = Monitor(defaults(), direct)
-    monitor.feed(notes.samples, len(notes.samples))
-    monitor.finish()
+    detector = Detector(defaults(), Monitor(defaults(), direct))
+    detector.feed(notes.samples, len(notes.samples))
+    detector.finish()
     assert notes.beats == direct.beats and len(notes.beats) > 20
 
 

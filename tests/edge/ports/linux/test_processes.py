@@ -139,8 +139,8 @@ def test_a_process_that_dies_for_good_is_named_and_reaches_the_buzzer(tmp_path):
     with contextlib.closing(Loop(port, defaults(), notes)) as loop:
         wait_until(lambda: notes.samples, loop.step)
         worker.unlink()
-        loop._sampler.process.kill()
-        loop._sampler.process.wait()
+        loop.source.sampler.process.kill()
+        loop.source.sampler.process.wait()
         run_until(2)
         assert loop.status()["fault"]["remedy"] == REMEDIES["acquisition_died"]
         run_until(14)

@@ -69,6 +69,7 @@ from edge.link.rare_modules import SELFTEST, load_next, needed_for
 from edge.monitor import Monitor
 from edge.records import Sink
 from edge.settings.table import TABLE, defaults
+from edge.sources.chip import Detector
 
 def added(action):
     before = len(sys.modules)
@@ -83,11 +84,13 @@ def check(names, use):
         del sys.modules[name]
 
 monitor = Monitor(defaults(), Sink())
+detector = Detector(defaults(), monitor)
 check(SELFTEST, lambda: [__import__("edge." + n) for n in ("selftest", "acquisition.chip_test")])
 for setting in TABLE:
     for value in setting.allowed if isinstance(setting.allowed, tuple) else ():
         change = {setting.key: value}
-        check(needed_for(change), lambda: monitor.configure(defaults() | change))
+        parts = (monitor, detector)
+        check(needed_for(change), lambda: [part.configure(defaults() | change) for part in parts])
 print("all")
 """
     command = [UNIX, "-X", "heapsize=4m", "-c", script]
