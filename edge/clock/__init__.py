@@ -1,0 +1,1 @@
+"""The time of day, and the sleepiness that it predicts. See docs/sleep.md."""

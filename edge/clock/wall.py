@@ -1,0 +1,49 @@
+"""The time of day, from the best source that has given it since power-up."""
+
+from edge.compat import const
+from edge.timebase import CLOCK_MASK, elapsed_ms
+
+# Worst first. An RTC drifts and can be set wrongly, so a host corrects it.
+SOURCES = ("", "rtc", "host", "synchronised")
+DAY_S = const(86400)
+
+
+class WallClock:
+    """Counts seconds of signal between readings. It is never carried over a power cut."""
+
+    def __init__(self) -> None:
+        self.utc_s: "int | None" = None  # since 2025-01-01, which fits 30 bits until 2059
+        self.offset_s: "int | None" = None  # local time minus UTC
+        self.source = ""
+        self._set_s = 0
+        self._paced_ms: "int | None" = None
+        self._unpaced_s = 0
+
+    def set(self, utc_s: int, offset_s: "int | None", source: str) -> None:
+        """Take a reading, unless a better source gave one within a day.
+
+        A reading without an offset leaves the offset as it is.
+        """
+        if (
+            SOURCES.index(source) >= SOURCES.index(self.source)
+            or (self.utc_s or 0) - self._set_s > DAY_S
+        ):
+            self.utc_s = self._set_s = utc_s
+            self.source = source
+            self._paced_ms = None
+            if offset_s is not None:
+                self.offset_s = offset_s
+
+    def end_second(self) -> None:
+        if self.utc_s is not None:
+            self.utc_s += 1
+            self._unpaced_s += 1
+
+    def pace(self, now_ms: int) -> None:
+        """Correct the count by the board's crystal, as the chip's seconds are up to 1.5 % off."""
+        if self.utc_s is not None and self._paced_ms is not None:
+            passed_ms = elapsed_ms(now_ms, self._paced_ms)
+            self.utc_s += passed_ms // 1000 - self._unpaced_s
+            now_ms = (now_ms - passed_ms % 1000) & CLOCK_MASK
+        self._paced_ms = now_ms
+        self._unpaced_s = 0
