@@ -64,7 +64,7 @@ def _test_signal(signal_uv: "int | None") -> "Check":
         return _check("test_signal", False, "Not measured")
     ok = abs(signal_uv - _SIGNAL_UV) <= _SIGNAL_SPREAD_UV
     detail = "%d uV, expected %d" % (signal_uv, _SIGNAL_UV)
-    return _check("test_signal", ok, detail, " Check the chip's supply, or replace the board.")
+    return _check("test_signal", ok, detail, " Check the board's supply, or replace the board.")
 
 
 def _noise(noise_nv: "int | None") -> "Check":
@@ -81,7 +81,7 @@ def _sample_rate(rate_millihz: "int | None") -> "Check":
         return _check("sample_rate", False, "Not measured")
     ok = abs(rate_millihz - _RATE_MILLIHZ) <= _RATE_SPREAD_MILLIHZ
     detail = "%d.%02d Hz, expected 250" % (rate_millihz // 1000, rate_millihz // 10 % 100)
-    return _check("sample_rate", ok, detail, " Check the CLKSEL jumper and the DRDY wire.")
+    return _check("sample_rate", ok, detail, " Check the DRDY wire, and leave the CLK pin open.")
 
 
 def _electrodes(loose: "list[str] | None") -> "Check":

@@ -18,13 +18,18 @@ PI_HEADER = """3V3 5V 2 5V 3 GND 4 14 GND 15 17 18 27 GND 22 23 3V3 24 10 GND
     9 25 11 8 GND 7 0 1 5 GND 6 12 13 GND 19 16 26 20 GND 21"""
 PICO_HEADER = """0 1 GND 2 3 4 5 GND 6 7 8 9 GND 10 11 12 13 GND 14 15
     16 17 GND 18 19 20 21 GND 22 RUN 26 27 GND 28 VREF 3V3 EN GND VSYS VBUS"""
-SIGNAL_NAMES = {"PWDN/RESET": "reset"}
+SIGNAL_NAMES = {"RST": "reset", "CSB": "cs"}
+VERSION_4_HEADER = ["CSB", "MOSI", "SCK", "MISO", "DRDY", "START", "RST", "CLK", "VCC", "GND"]
 
 
 def pin_table(heading):
     section = GUIDE.split(f"### {heading} pins\n")[1].split("\n#")[0]
     rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("|")]
     return [[cell.strip(" `") for cell in row] for row in rows[2:]]
+
+
+def wired_rows(heading):
+    return [row for row in pin_table(heading) if row[1] != "Nothing"]
 
 
 def wired_by_default(board):
@@ -50,7 +55,7 @@ def wired_by_default(board):
 )
 def test_the_pin_table_is_the_default_wiring(heading, board, prefix, header):
     listed = {}
-    for signal, name, header_pin, setting in pin_table(heading):
+    for signal, name, header_pin, setting in wired_rows(heading):
         assert header.split()[int(header_pin) - 1] == name.removeprefix(prefix)
         if setting:
             gpio = int(name.removeprefix(prefix))
@@ -58,12 +63,21 @@ def test_the_pin_table_is_the_default_wiring(heading, board, prefix, header):
     assert listed == wired_by_default(board)
 
 
+@pytest.mark.parametrize("heading", ["Raspberry Pi", "Pico"])
+def test_no_pin_of_the_breakout_gets_five_volts(heading):
+    """Its logic level is its supply, so 5 V would come back on DRDY and MISO."""
+    breakout = {signal: name for signal, name, *_ in pin_table(heading)[: len(VERSION_4_HEADER)]}
+    assert list(breakout) == VERSION_4_HEADER
+    assert (breakout["VCC"], breakout["CLK"]) == ("3V3", "Nothing")
+    assert not {"5V", "VSYS", "VBUS"} & set(breakout.values())
+
+
 def test_the_diagram_shows_the_pins_of_the_tables():
     diagram = ElementTree.parse(ROOT / "hardware/wiring.svg")
     drawn = [[text.text for text in group] for group in diagram.iterfind("*[@class='signal']")]
     assert drawn == [
         [pi[0], f"{pi[1]} (pin {pi[2]})", f"{pico[1]} (pin {pico[2]})"]
-        for pi, pico in zip(pin_table("Raspberry Pi"), pin_table("Pico"), strict=True)
+        for pi, pico in zip(wired_rows("Raspberry Pi"), wired_rows("Pico"), strict=True)
     ]
 
 
