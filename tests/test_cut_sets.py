@@ -52,6 +52,46 @@ def test_small_databases_give_sets_that_open(tmp_path):
     assert all("left alone" in line for line in cut_sets.cut(tmp_path, tmp_path))
 
 
+def cgmh_file(file, hr_bpm, stages):
+    file.parent.mkdir(parents=True, exist_ok=True)
+    np.savetxt(file, np.c_[np.reshape(hr_bpm, (len(stages), 120)), stages].T, "%.3f", ",")
+
+
+def test_onsets_are_cut_from_every_other_sleep_laboratory_file(tmp_path):
+    stages = [11] * 19 + [13] + [11] * 22 + [13, 11, 16] + [12] * 20 + [11] * 20 + [14]
+    hr_bpm = np.repeat([75 if stage == 11 else 60 for stage in stages], 120)
+    for name in ("Training/1", "Training/10", "Training/2", "Validation/1", "Validation/3"):
+        cgmh_file(tmp_path / cut_sets.CGMH / f"{name}.csv", hr_bpm, stages)
+    cut_sets.cut(tmp_path, tmp_path)
+
+    recordings = open_study([tmp_path / "onsets"], open_recording).recordings
+    assert [each.entry.person for each in recordings] == ["t01", "t02", "v03"]
+    assert {each.labels.onsets_s for each in recordings} == {(660,)}
+    labels = [row["label"] for row in rows(tmp_path / "onsets/t02-20-stages.csv")]
+    assert len(labels) == 42 and labels[21:26] == ["W", "N1", "W", "N3", "REM"]
+    beats = rows(tmp_path / "onsets/t02-20.csv")
+    assert (beats[0]["rr_ms"], beats[-1]["rr_ms"]) == ("800", "1000")
+
+
+@pytest.mark.parametrize("text", ["60,61\n11,11\n", "<html>"])
+def test_a_sleep_laboratory_file_in_another_layout_is_refused(tmp_path, text):
+    file = tmp_path / cut_sets.CGMH / "Training/1.csv"
+    file.parent.mkdir(parents=True)
+    file.write_text(text)
+    with pytest.raises(InputError, match=r"1\.csv (should have 120 rows|is not a table)"):
+        cut_sets.cut(tmp_path, tmp_path)
+
+
+def test_the_first_heart_rates_of_a_real_file_give_the_first_beat_in_use(data):
+    times_s = cut_sets.beats_from_rate([63.734, 63.568, 64.257, 65.615])  # of Training/5.csv
+    assert (
+        (data / "onsets/t05-0.csv")
+        .read_text()
+        .startswith(cut_sets.rr_text(cut_sets.intervals(times_s)))
+    )
+    assert len(times_s) == 2
+
+
 def test_a_folder_without_databases_is_refused(tmp_path):
     with pytest.raises(InputError, match="has no annotations"):
         cut_sets.cut(tmp_path, tmp_path)

@@ -1,13 +1,14 @@
-"""Cuts the `state`, `nights` and `rr-clean` sets from downloaded databases.
+"""Cuts the `onsets`, `state`, `nights` and `rr-clean` sets from downloaded databases.
 
     python -m tests.benchmarks.cut_sets DATABASES [--out DIR]
 
-DATABASES holds any of the folders slpdb, fantasia, nsrdb, nsr2db and gudb. Only headers and
-annotation files are read. docs/studies.md describes the sets.
+DATABASES holds any of the folders CGMH_preprocessed_data, slpdb, fantasia, nsrdb, nsr2db and gudb.
+No ECG signal is read. docs/studies.md describes the sets, and says where to get the databases.
 """
 
 import argparse
 import re
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,8 @@ LEAST_WAKE_S, MOST_WAKE_S, ASLEEP_S = 600, 3600, 300
 BLOCK_S, BLOCKS, DAYTIME_H = 7200, 3, (8, 21)
 CLEAN_S, CLEAN_FROM_S, CLEAN_STEP = 900, 300, 0.2
 GUDB_HZ, GUDB_TASKS = 250, ("sitting", "maths")
+CGMH, CGMH_HZ, CGMH_AFTER_S = "CGMH_preprocessed_data", 4, 600
+CGMH_STAGES = {11: "W", 12: "REM", 13: "N1", 14: "N2", 15: "N3", 16: "N3"}
 
 STATE_COLUMNS = ("file", "kind", "source", "onset_s", "length_s")
 NIGHT_COLUMNS = ("file", "labels", "person", "source")
@@ -135,15 +138,69 @@ def state_files(databases):
     return files and files | {"index.tsv": table(STATE_COLUMNS, index, "\t")}
 
 
-def night_files(databases):
+def staged_files(source, recordings):
+    """The files of a set whose recordings each have a name, a person, beats and stages by epoch."""
     files, index = {}, []
-    for file in sorted(databases.glob("slpdb/*.st")):
-        names = f"{file.stem}.csv", f"{file.stem}-stages.csv"
-        rows = ((at * EPOCH_S, EPOCH_S, stage) for at, stage in read_stages(file).items())
-        files[names[0]] = rr_text(intervals(beats_s(file.with_suffix(".ecg"))))
+    for name, person, times_s, stages in recordings:
+        names = f"{name}.csv", f"{name}-stages.csv"
+        rows = ((at * EPOCH_S, EPOCH_S, stage) for at, stage in stages.items())
+        files[names[0]] = rr_text(intervals(times_s))
         files[names[1]] = table(("time_s", "duration_s", "label"), rows, ",")
-        index.append((*names, file.stem.rstrip("abx"), "slpdb"))
+        index.append((*names, person, source))
     return files and files | {"index.tsv": table(NIGHT_COLUMNS, index, "\t")}
+
+
+def night_files(databases):
+    nights = (
+        (file.stem, file.stem.rstrip("abx"), beats_s(file.with_suffix(".ecg")), read_stages(file))
+        for file in sorted(databases.glob("slpdb/*.st"))
+    )
+    return staged_files("slpdb", nights)
+
+
+def read_cgmh(file):
+    """The heart rate with a row for each epoch, and the stage of each.
+
+    The file has a column for each epoch: 120 heart rates in beats a minute, and then the stage.
+    """
+    try:
+        epochs = np.loadtxt(file, delimiter=",", ndmin=2).T
+    except ValueError as error:
+        raise InputError(f"{file} is not a table of numbers. Download it again.") from error
+    if epochs.shape[1] != EPOCH_S * CGMH_HZ + 1:
+        raise InputError(f"{file} should have 120 rows of heart rate and one of sleep stages.")
+    return epochs[:, :-1], [CGMH_STAGES.get(code, "?") for code in epochs[:, -1]]
+
+
+def beats_from_rate(hr_bpm):
+    """A beat falls wherever the integral of the heart rate passes a whole number."""
+    count = np.r_[0, np.cumsum(hr_bpm)] / (60 * CGMH_HZ)
+    return np.interp(np.arange(int(count[-1]) + 1), count, np.arange(len(count)) / CGMH_HZ)
+
+
+def wake_then_sleep(stages):
+    """The first and the stop epoch of each long unbroken wake, with the ten minutes after it."""
+    start = 0
+    for stage, run in groupby(stages):
+        onset = start + len(list(run))
+        long_wake = stage == "W" and (onset - start) * EPOCH_S >= LEAST_WAKE_S
+        if long_wake and (len(stages) - onset) * EPOCH_S >= ASLEEP_S and stages[onset] != "?":
+            yield start, onset + CGMH_AFTER_S // EPOCH_S
+        start = onset
+
+
+def cgmh_excerpts(databases):
+    """From every other file in the order of their names, which leaves the rest for a later test."""
+    for file in sorted(databases.glob(f"{CGMH}/*/[0-9]*.csv"))[::2]:
+        hr_bpm, stages = read_cgmh(file)
+        person = file.parent.name[0].lower() + file.stem.zfill(2)  # Training/5.csv is t05
+        for start, stop in wake_then_sleep(stages):
+            times_s = beats_from_rate(hr_bpm[start:stop].ravel())
+            yield f"{person}-{start}", person, times_s, dict(enumerate(stages[start:stop]))
+
+
+def onset_files(databases):
+    return staged_files("cgmh", cgmh_excerpts(databases))
 
 
 def clean_files(databases):
@@ -157,10 +214,13 @@ def clean_files(databases):
     }
 
 
+SETS = {"onsets": onset_files, "state": state_files, "nights": night_files, "rr-clean": clean_files}
+
+
 def cut(databases, out):
     """Write each set that the databases allow, and return a line on each."""
     lines = []
-    for name, make in (("state", state_files), ("nights", night_files), ("rr-clean", clean_files)):
+    for name, make in SETS.items():
         if any((out / name).glob("*")):
             lines.append(f"{out / name} is already there, and was left alone.")
         elif files := make(databases):
@@ -170,7 +230,7 @@ def cut(databases, out):
             lines.append(f"{out / name}: {len(files)} files")
     if not lines:
         raise InputError(
-            f"{databases} has no annotations in slpdb, fantasia, nsrdb, nsr2db or gudb."
+            f"{databases} has no annotations in {CGMH}, slpdb, fantasia, nsrdb, nsr2db or gudb."
         )
     return lines
 
