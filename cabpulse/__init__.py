@@ -5,7 +5,7 @@
 >>> trip.windows["lf_hf"]
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from numpy.typing import ArrayLike
@@ -17,6 +17,8 @@ from host_tools.recordings.opening import open_ecg, open_recording
 from host_tools.replay.player import replay as _replay
 from host_tools.replay.result import Trip
 from host_tools.settings.toml_file import read_settings
+from host_tools.sim.scene import PressSpec as _PressSpec
+from host_tools.sim.scene import parse_scene as _parse_scene
 from host_tools.trip.record import Event
 
 __all__ = [
@@ -45,14 +47,16 @@ def replay(
     settings: _Settings | None = None,
     direct: bool = False,
     answer_until: float | None = None,
+    clock: str | None = None,
+    slept: str | None = None,
+    press: Iterable[_PressSpec] | None = None,
 ) -> Trip:
-    """Replay any INPUT that `cabpulse replay` takes. The keywords are its flags."""
-    return _replay(
-        open_recording(source, channel, fs, unit),
-        settings,
-        direct=direct,
-        answer_until=answer_until,
-    )
+    """Replay any INPUT that `cabpulse replay` takes. The keywords are its flags.
+
+    Each item of `press` is a time in seconds, a pair (time, seconds held), or the flag's text.
+    """
+    scene = _parse_scene(answer_until, clock, slept, press)
+    return _replay(open_recording(source, channel, fs, unit), settings, direct=direct, scene=scene)
 
 
 def replay_ecg(
@@ -62,15 +66,24 @@ def replay_ecg(
     settings: _Settings | None = None,
     direct: bool = False,
     answer_until: float | None = None,
+    clock: str | None = None,
+    slept: str | None = None,
+    press: Iterable[_PressSpec] | None = None,
 ) -> Trip:
     """Replay one ECG lead in millivolts, with NaN for missing samples."""
-    return _replay(
-        _arrays.ecg_recording(ecg_mv, fs), settings, direct=direct, answer_until=answer_until
-    )
+    scene = _parse_scene(answer_until, clock, slept, press)
+    return _replay(_arrays.ecg_recording(ecg_mv, fs), settings, direct=direct, scene=scene)
 
 
 def replay_rr(
-    rr_ms: ArrayLike, *, settings: _Settings | None = None, answer_until: float | None = None
+    rr_ms: ArrayLike,
+    *,
+    settings: _Settings | None = None,
+    answer_until: float | None = None,
+    clock: str | None = None,
+    slept: str | None = None,
+    press: Iterable[_PressSpec] | None = None,
 ) -> Trip:
     """Replay consecutive RR intervals in milliseconds."""
-    return _replay(_arrays.rr_recording(rr_ms), settings, answer_until=answer_until)
+    scene = _parse_scene(answer_until, clock, slept, press)
+    return _replay(_arrays.rr_recording(rr_ms), settings, scene=scene)

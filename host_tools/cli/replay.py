@@ -6,7 +6,7 @@ import typer
 
 from host_tools import terminal
 from host_tools.cli.options import DEFAULT_OUT, Channel, Config, Fs, Out, Set, Source, Unit
-from host_tools.cli.simulation import AnswerUntil, Direct
+from host_tools.cli.simulation import AnswerUntil, Clock, Direct, Presses, Slept
 
 
 def command(
@@ -20,6 +20,9 @@ def command(
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
     direct: Direct = False,
     answer_until: AnswerUntil = None,
+    clock: Clock = None,
+    slept: Slept = None,
+    press: Presses = None,
 ) -> None:
     """Play a recording through the simulated chip and the box's own code."""
     from dataclasses import replace
@@ -29,14 +32,16 @@ def command(
     from host_tools.replay.player import replay
     from host_tools.report.saving import FILES, save_trip
     from host_tools.settings.toml_file import load_settings
+    from host_tools.sim.scene import parse_scene
     from host_tools.trip.summary import describe
 
+    scene = parse_scene(answer_until, clock, slept, press)
     settings = load_settings(config, overrides)
     recording = open_recording(source, channel, fs, unit)
     inputs = (*recording.files, *([config] if config else []))
     check_destination(out, FILES, inputs)
     with terminal.progress(recording.name) as progress:
-        trip = replay(recording, settings, progress, direct=direct, answer_until=answer_until)
+        trip = replay(recording, settings, progress, direct=direct, scene=scene)
     trip = replace(trip, files=inputs)
     save_trip(trip, out, report=not no_report)
     terminal.say(describe(trip))

@@ -9,7 +9,7 @@ import typer
 
 from host_tools import terminal
 from host_tools.cli.options import Channel, Fs, Source, Unit
-from host_tools.cli.simulation import AnswerUntil
+from host_tools.cli.simulation import AnswerUntil, Clock, Presses, Slept
 from host_tools.errors import CabpulseError
 from host_tools.sim.fault_plan import FAULTS, parse_faults
 
@@ -35,13 +35,18 @@ def command(
     fs: Fs = None,
     unit: Unit = None,
     answer_until: AnswerUntil = None,
+    clock: Clock = None,
+    slept: Slept = None,
+    press: Presses = None,
 ) -> None:
     """Run a box with no hardware, until Ctrl-C. The INPUT `demo` is the synthetic drive."""
     if os.name != "posix":
         raise CabpulseError("simulate needs a pseudo-terminal. Run it on Linux, macOS or WSL.")
+    from host_tools.sim.scene import parse_scene
     from host_tools.sim.virtual_box import open_input, simulate
 
+    scene = parse_scene(answer_until, clock, slept, press)
     switches = parse_faults(faults or ())
     recording = open_input(source, channel, fs, unit)
     with suppress(KeyboardInterrupt):
-        simulate(recording, link, state_dir, speed, switches, terminal.say, answer_until)
+        simulate(recording, link, state_dir, speed, switches, terminal.say, scene)

@@ -18,3 +18,25 @@ AnswerUntil = Annotated[
         help="A simulated driver presses the button after each check or reminder up to this time.",
     ),
 ]
+Clock = Annotated[
+    str | None,
+    typer.Option(
+        "--clock", metavar="HH:MM", help="The time of day at the start, for the sleep model."
+    ),
+]
+Slept = Annotated[
+    str | None,
+    typer.Option(
+        "--slept",
+        metavar="HH:MM-HH:MM",
+        help="When the driver last slept. Left out, the usual hours (sleep.usual) are assumed.",
+    ),
+]
+Presses = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--press",
+        metavar="SECONDS[:HELD]",
+        help="Press the button at this time, and hold it for HELD seconds. May be repeated.",
+    ),
+]

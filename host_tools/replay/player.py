@@ -12,8 +12,8 @@ from host_tools.replay.recorder import Recorder
 from host_tools.replay.result import Trip
 from host_tools.settings.toml_file import complete_settings
 from host_tools.sim.direct import run_beats, run_counts
-from host_tools.sim.driver import NO_BUTTON_NOTE
 from host_tools.sim.rig import run_ecg
+from host_tools.sim.scene import Scene, parse_scene
 from host_tools.trip.record import BEAT_COLUMNS, INTERVAL_COLUMNS, WINDOW_COLUMNS, make_table
 
 Progress = Callable[[float], None]  # takes the share done, 0 to 1
@@ -38,20 +38,22 @@ def replay(
     *,
     direct: bool = False,
     answer_until: float | None = None,
+    scene: Scene | None = None,
 ) -> Trip:
     """Run the monitor on a recording. `settings` may hold only those that differ from default.
 
-    `direct` leaves out the simulated chip and bus. See `Driver` for `answer_until`.
+    `direct` leaves out the simulated chip and bus. `answer_until` is short for a `scene` with
+    nothing else in it.
     """
+    scene = scene or parse_scene(answer_until)
     complete = complete_settings({key: _plain(value) for key, value in (settings or {}).items()})
     found = _ProgressRecorder(recording.duration_s, progress) if progress else Recorder()
-    play(recording, complete, found, direct, answer_until)
+    play(recording, complete, found, direct, scene=scene)
     beats = make_table(BEAT_COLUMNS, found.beats)
     notes = list(recording.notes)
     if not (beats["label"] != DOUBTFUL).any():
         notes.append(_no_heart(recording))
-    if answer_until is not None and not complete["alerts.button"]:
-        notes.append(NO_BUTTON_NOTE)
+    notes += scene.notes(complete, recording.duration_s)
     return Trip(
         name=recording.name,
         duration_s=recording.duration_s,
@@ -74,14 +76,16 @@ def play(
     found: Recorder,
     direct: bool = True,
     answer_until: float | None = None,
+    scene: Scene | None = None,
 ) -> None:
-    """Take a recording through the box, under a complete set of settings."""
+    """Take a recording through the box, under a complete set of settings. See `replay`."""
+    scene = scene or parse_scene(answer_until)
     if isinstance(recording, EcgRecording):
         run = run_counts if direct else run_ecg
-        run(recording.chunks(), settings, found, found.on_pin, answer_until)
+        run(recording.chunks(), settings, found, found.on_pin, scene)
     else:
         beats = (recording.times_s, recording.after_gap, recording.duration_s)
-        run_beats(*beats, settings, found, found.on_pin, answer_until)
+        run_beats(*beats, settings, found, found.on_pin, scene)
 
 
 def _plain(value: Any) -> Any:

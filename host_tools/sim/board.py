@@ -27,7 +27,7 @@ class Board:
         self.on_buzzer: Callable[[bool], None] = lambda high: None
         self.buzzer_high = False
         self.button_down = False
-        self.press_ns = range(0)  # the button is also down at these times
+        self.finger_down: Callable[[], bool] = lambda: False  # a simulated driver's
         self.latency_ns = 0  # from an edge until the process that waits for it runs
         self.has_spi = True
         self.claimed: set[int] = set()
@@ -68,7 +68,7 @@ class Board:
 
     def level(self, pin: int, pulled_up: bool) -> bool:
         """Read an input. Without its pull-up it floats low."""
-        down = self.button_down or self.clock.now_ns in self.press_ns
+        down = self.button_down or self.finger_down()
         return pulled_up and not (down and pin == self.wiring["pi.button_pin"])
 
     def falling_edges(self, pin: int) -> Callable[[int], int | None]:

@@ -24,24 +24,23 @@ from host_tools.errors import InputError
 from host_tools.sim.converter import OPEN
 from host_tools.sim.driver import Driver
 from host_tools.sim.rig import Chunks, OnPin, Rig
+from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.sim.tape import quantise
 from host_tools.trip.packed_samples import counts_per_mv
 
 _LONGEST_INTERVAL_S = 3.0  # a pulse of 20; beats further apart have a gap between them
-_RELEASE_NS = 200_000_000  # for the debouncing to see that a press is over
 
 
 class _Cab:
     """A monitor with its buzzer, its button and a driver, on virtual time."""
 
-    def __init__(
-        self, settings: dict[str, Any], sink: Sink, on_pin: OnPin, answer_until_s: float | None
-    ) -> None:
+    def __init__(self, settings: dict[str, Any], sink: Sink, on_pin: OnPin, scene: Scene) -> None:
         rig = Rig(on_pin=on_pin)
-        self._board, self._buzzer = rig.board, Buzzer()
-        driver = Driver(rig.board, answer_until_s, lambda: self.monitor.time_s)
+        self._clock, self._buzzer = rig.clock, Buzzer()
+        self._driver = driver = Driver(rig.board, scene, lambda: self.monitor.time_s)
         heard = SoundTap(SoundTap(sink, driver.hear), self._buzzer.play)
         self.monitor: Monitor = Monitor(settings, heard)
+        scene.begin(self.monitor)
         self._annunciator = Annunciator(rig.port, settings, self._buzzer, self.monitor.alerts)
         if self._annunciator.panel.fault:
             self.close()
@@ -49,14 +48,13 @@ class _Cab:
             raise InputError(f"The box cannot start: {detail}. Check the pin settings.")
 
     def wait_until(self, time_s: float) -> None:
-        """Let time pass, in steps only while there is something to hear or to press."""
-        board, clock, end_ns = self._board, self._board.clock, round(time_s * 1e9)
-        while clock.now_ns < end_ns and (
-            self._buzzer.playing
-            or self.monitor.alerts.calling()
-            or clock.now_ns < board.press_ns.stop + _RELEASE_NS
-        ):
+        """Let time pass, in one step unless there is something to hear or to press."""
+        clock, end_ns = self._clock, round(time_s * 1e9)
+        busy = True
+        while clock.now_ns < end_ns and busy:
             clock.now_ns += 1_000_000 * self._annunciator.step(True)
+            pressing = self._driver.next_press_ns() < end_ns
+            busy = bool(self._buzzer.playing or self.monitor.alerts.calling() or pressing)
         clock.now_ns = end_ns
 
     def close(self) -> None:
@@ -68,10 +66,10 @@ def run_counts(
     settings: dict[str, Any],
     sink: Sink,
     on_pin: OnPin,
-    answer_until_s: float | None = None,
+    scene: Scene = NO_SCENE,
 ) -> None:
     """Give the monitor the counts that the chip and its driver would. See `run_ecg`."""
-    with closing(_Cab(settings, sink, on_pin, answer_until_s)) as cab:
+    with closing(_Cab(settings, sink, on_pin, scene)) as cab:
         detector, fed = Detector(settings, cab.monitor), 0
         for block in _blocks(chunks, settings):
             fed += len(block)
@@ -104,7 +102,7 @@ def run_beats(
     settings: dict[str, Any],
     sink: Sink,
     on_pin: OnPin,
-    answer_until_s: float | None = None,
+    scene: Scene = NO_SCENE,
 ) -> None:
     """Take beats into the monitor after its detector."""
     times, gaps = np.asarray(times_s, dtype=float), np.asarray(after_gap, dtype=bool)
@@ -118,7 +116,7 @@ def run_beats(
             cab.monitor.add_beat(beat)
         return stop
 
-    with closing(_Cab(settings, sink, on_pin, answer_until_s)) as cab:
+    with closing(_Cab(settings, sink, on_pin, scene)) as cab:
         added = 0
         for second, (count, beating) in enumerate(_seconds(times, gaps, duration_s), 1):
             cab.wait_until(second)

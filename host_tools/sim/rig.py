@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from edge.annunciator import SoundTap
 from edge.faults import CORRUPT_FRAMES
 from edge.loop import Loop
+from edge.monitor import Monitor
 from edge.ports.linux.local_sampler import LocalSampler
 from edge.ports.linux.port import LinuxPort
 from edge.records import Sink
@@ -17,15 +18,18 @@ from host_tools.sim.board import Board
 from host_tools.sim.chip import INPUT_PERIOD_NS
 from host_tools.sim.clock import VirtualClock
 from host_tools.sim.driver import Driver
+from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.sim.standins import simulated_system
 from host_tools.sim.tape import Tape
 
 if TYPE_CHECKING:
-    from edge.port_contract import Pins
+    from edge.port_contract import Pins, Source
     from edge.settings.table import Settings
 
 Chunks = Iterable[NDArray[np.floating]]
 OnPin = Callable[[float, bool], None]
+
+_NOT_YET_NS = 10**18
 
 
 class RigPort(LinuxPort):
@@ -34,10 +38,20 @@ class RigPort(LinuxPort):
     name = "sim"
     sampler: LocalSampler
     sampler_class = LocalSampler
+    scene = NO_SCENE
 
     def __init__(self, bench: Board, disk: Any, link: Any) -> None:
         super().__init__(simulated_system(bench), disk, link)
         self._bench = bench
+        self._monitor: Monitor | None = None
+
+    def wall_clock(self) -> tuple[int, int, str] | None:
+        """The scene's, and never this machine's."""
+        return self.scene.wall_clock(self._monitor.time_s if self._monitor else 0)
+
+    def open_source(self, settings: "Settings", monitor: Monitor, sink: Sink) -> "Source":
+        self._monitor = monitor
+        return super().open_source(settings, monitor, sink)
 
     def open_sampler(self, settings: "Settings") -> LocalSampler:
         self._bench.wiring = dict(settings)
@@ -121,7 +135,7 @@ def run_ecg(
     settings: "Settings",
     sink: Sink,
     on_pin: OnPin,
-    answer_until_s: float | None = None,
+    scene: Scene = NO_SCENE,
 ) -> None:
     """Take an ECG through the chip, the driver and the monitor to the buzzer pin.
 
@@ -129,8 +143,11 @@ def run_ecg(
     """
     rig = Rig(chunks)
     rig.port.sampler_class = _ReplaySampler
-    driver = Driver(rig.board, answer_until_s, lambda: loop.monitor.time_s)
+    rig.port.scene = scene
+    driver = Driver(rig.board, scene, lambda: loop.monitor.time_s)
+    driver.zero_ns = _NOT_YET_NS
     loop: Loop = Loop(rig.port, settings, SoundTap(sink, driver.hear))
+    scene.begin(loop.monitor)
     try:
         while rig.chip.origin_ns is None:
             rig.port.idle(1)
@@ -138,6 +155,7 @@ def run_ecg(
             if fault := loop.status()["fault"] if loop.monitor.fault else None:
                 raise InputError(f"The box cannot start: {fault['detail']}. {fault['remedy']}")
         zero_ns = rig.chip.origin_ns - INPUT_PERIOD_NS  # a sample comes at the end of its period
+        driver.zero_ns = zero_ns
         rig.board.on_buzzer = lambda high: on_pin((rig.clock.now_ns - zero_ns) / 1e9, high)
         _play_tape(rig, loop, zero_ns)
         loop.source.finish()

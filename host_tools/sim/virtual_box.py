@@ -1,6 +1,7 @@
 """Runs the box's real program on a simulated chip, behind a pseudo-terminal."""
 
 import fcntl
+import json
 import math
 import os
 import select
@@ -8,19 +9,23 @@ import time
 import tty
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from edge.clock.wall import DAY_S
+from edge.fixedpoint import LARGEST
 from edge.ports.linux.disk import PosixDisk
 from edge.program import Program
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.errors import InputError
 from host_tools.recordings.model import EcgRecording, Floats, Recording
 from host_tools.recordings.opening import open_recording
-from host_tools.sim.driver import NO_BUTTON_NOTE, Driver
+from host_tools.sim.driver import Driver
 from host_tools.sim.fault_plan import Switch
 from host_tools.sim.rig import Rig
+from host_tools.sim.scene import NO_BUTTON_NOTE, NO_SCENE, Scene
 from host_tools.sim.synthetic import demo_drive, synthetic_ecg
 from host_tools.trip.summary import clock
 
@@ -29,6 +34,7 @@ Say = Callable[[str], None]
 _SLICE_S = 1.0  # of simulated time between looks at the wall clock
 _IDLE_S = 0.02
 _CHUNK_S = 600
+_CLOCK_FILE = "simulated-clock.json"
 _BEAT_REACH_S = 2  # a beat's waves end within this of it
 
 
@@ -62,10 +68,12 @@ class PtyLink:
 
 
 class _NarratedProgram(Program):
-    def __init__(self, rig: Rig, say: Say, answer_until_s: float | None) -> None:
+    def __init__(self, rig: Rig, say: Say, scene: Scene) -> None:
         self._say = say
-        self._driver = Driver(rig.board, answer_until_s, lambda: self.loop.monitor.time_s)
+        self._driver = Driver(rig.board, scene, lambda: self.loop.monitor.time_s)
+        rig.port.scene = scene
         super().__init__(rig.port)
+        scene.begin(self.loop.monitor)
 
     def on_sound(self, pattern: tuple[int, ...]) -> None:
         self._driver.hear(pattern)
@@ -89,7 +97,7 @@ def simulate(
     speed: float,
     switches: Sequence[Switch],
     say: Say,
-    answer_until_s: float | None = None,
+    scene: Scene = NO_SCENE,
 ) -> None:
     """Serve until interrupted. After the input, the electrodes are off and time is real time."""
     if not 0 < speed < math.inf:
@@ -100,17 +108,33 @@ def simulate(
         pty = PtyLink()
         stack.callback(pty.close)
         rig = Rig(_chunks(recording), PosixDisk(state_dir), pty)
-        program = _NarratedProgram(rig, say, answer_until_s)
+        scene = _dated(scene, state_dir)
+        program = _NarratedProgram(rig, say, scene)
         stack.callback(program.close)
         stack.enter_context(_linked(link, pty.device))
         say(f"A simulated box is on {link}. Try `cabpulse live --port {link}`; Ctrl-C ends it.")
         say("\n".join([recording.description, *(f"Note: {note}" for note in recording.notes)]))
-        if answer_until_s is not None and not program.settings["alerts.button"]:
-            say(f"Note: {NO_BUTTON_NOTE} On this box that takes `config push` and a restart.")
+        for note in scene.notes(program.settings):
+            how = " On this box that takes `config push` and a restart." * (note == NO_BUTTON_NOTE)
+            say(f"Note: {note}{how}")
         pending = sorted(switches)
         _serve(rig, program, pty, speed, pending, lambda: rig.input_ended)
         say(f"{clock(program.loop.monitor.time_s):>8}  The input has ended; the box goes on.")
         _serve(rig, program, pty, 1, pending, lambda: False)
+
+
+def _dated(scene: Scene, state_dir: Path) -> Scene:
+    """Start on the day that follows on from this box's last start, so that midnight can pass."""
+    if scene.start_utc_s is None:
+        return scene
+    file, start_s = state_dir / _CLOCK_FILE, scene.start_utc_s
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        last_s = int(json.loads(file.read_bytes())["start_utc_s"])
+        if 0 < last_s < LARGEST // 2:
+            start_s = last_s + (start_s - last_s) % DAY_S
+    with suppress(OSError):  # a box runs without its disk
+        file.write_text(json.dumps({"version": 1, "start_utc_s": start_s}))
+    return replace(scene, start_utc_s=start_s)
 
 
 def _serve(

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+import cabpulse
+from edge.alerts.patterns import CHECK_CALL
+from edge.devices.button import PRESSED, Button
+from host_tools.errors import InputError
+from host_tools.sim.driver import Driver
+from host_tools.sim.rig import Rig
+from host_tools.sim.scene import parse_presses, parse_scene
+from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
+
+BUTTON = {"alerts.button": True}
+PLAYERS = {
+    "chip": lambda **k: cabpulse.replay_ecg(synthetic_ecg(synthetic_beats(30), 30), 250, **k),
+    "direct": lambda **k: PLAYERS["chip"](direct=True, **k),
+    "rr": lambda **k: cabpulse.replay_rr([1000] * 30, **k),
+}
+
+
+def test_presses_in_every_form_are_put_in_order():
+    presses = parse_presses(["9:12", np.float32(2), (30, 0.5), "2.2"])
+    assert np.allclose(presses, [(2, 0.1), (2.2, 0.3), (9, 12), (30, 0.5)])
+    assert parse_presses("12") == parse_presses(12) == ((12, 0.3),)
+
+
+@pytest.mark.parametrize("spec", ["", "x", "-1", "nan", "inf", "5:", "5:0", "5:-1", "1:2:3", None])
+def test_a_malformed_press_is_named(spec):
+    with pytest.raises(InputError, match=r"--press is .*SECONDS:HELD"):
+        parse_presses([spec])
+
+
+@pytest.mark.parametrize("specs", [["5", "5"], ["5:10", "12"], ["5", "5.1"]])
+def test_presses_that_would_merge_are_refused(specs):
+    with pytest.raises(InputError, match="at 5 s runs into"):
+        parse_presses(specs)
+
+
+def test_a_sleep_needs_a_clock():
+    with pytest.raises(InputError, match="needs --clock"):
+        parse_scene(slept="23:00-07:00")
+
+
+@pytest.mark.parametrize("play", PLAYERS.values(), ids=PLAYERS)
+def test_every_press_reaches_the_debounced_button(play, monkeypatch):
+    downs, update = [], Button.update
+
+    def watched(button, *reading):
+        action = update(button, *reading)
+        if action == PRESSED:
+            downs.append(button.down_ms / 1000)
+        return action
+
+    monkeypatch.setattr(Button, "update", watched)
+    times = [3.9, 4.1, 4.3, 5.5, 8, 25]
+    play(settings=BUTTON, press=[*times[:4], "8:15", 25])
+    assert np.diff(downs) == pytest.approx(np.diff(times), abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("press", "down"), [([], [1.1]), (["0.5:20"], [0.6, 1.1, 2.1]), ([2], [2.1]), ([4], [1.1])]
+)
+def test_the_answering_driver_gives_way_to_the_presses(press, down):
+    rig = Rig()
+    Driver(rig.board, parse_scene(100, press=press), lambda: 0).hear(CHECK_CALL)
+    seen = []
+    for time_s in (0.1, 0.6, 1.1, 2.1):
+        rig.clock.now_ns = round(time_s * 1e9)
+        seen += [time_s] * rig.board.finger_down()
+    assert seen == down
+
+
+def test_presses_without_effect_are_noted():
+    notes = " ".join(PLAYERS["rr"](press=[99]).notes)
+    assert "No button is fitted" in notes
+    assert "before the press at 99 s" in notes
