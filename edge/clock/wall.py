@@ -3,9 +3,24 @@
 from edge.compat import const
 from edge.timebase import CLOCK_MASK, elapsed_ms
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
 # Worst first. An RTC drifts and can be set wrongly, so a host corrects it.
 SOURCES = ("", "rtc", "host", "synchronised")
 DAY_S = const(86400)
+LATEST_S = const(1072915199)  # the end of 2058, nine days short of 2^30
+
+
+def utc_seconds(date: "Sequence[int]") -> "int | None":
+    """From year, month, day, hour, minute and second. None outside the years that fit."""
+    year, month = date[0] - 2024, date[1] - 3  # a year that begins in March ends on its leap day
+    if not (0 < year < 35 and -3 < month < 10):
+        return None
+    year += month // 12
+    days = 1461 * year // 4 + (153 * (month % 12) + 2) // 5 + date[2] - 307
+    return ((days * 24 + date[3]) * 60 + date[4]) * 60 + date[5]
 
 
 class WallClock:
@@ -15,6 +30,7 @@ class WallClock:
         self.utc_s: "int | None" = None  # since 2025-01-01, which fits 30 bits until 2059
         self.offset_s: "int | None" = None  # local time minus UTC
         self.source = ""
+        self.set_rtc: "Callable[[list[int], int], None] | None" = None  # takes a date and offset
         self._set_s = 0
         self._paced_ms: "int | None" = None
         self._unpaced_s = 0

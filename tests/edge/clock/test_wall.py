@@ -1,11 +1,21 @@
+from datetime import timedelta
+
 import pytest
 
-from edge.clock.wall import DAY_S, WallClock
+from edge.clock.wall import DAY_S, LATEST_S, WallClock, utc_seconds
 from edge.timebase import CLOCK_MASK
+from host_tools.trip.times_of_day import EPOCH
 
 
 def reading(clock):
     return clock.utc_s, clock.offset_s, clock.source
+
+
+def test_every_date_that_fits():
+    for time_s in [*range(0, LATEST_S, DAY_S - 7), LATEST_S]:
+        assert utc_seconds((EPOCH + timedelta(seconds=time_s)).timetuple()) == time_s
+    for year, month in ((2024, 12), (2059, 1), (2030, 0), (2030, 13)):
+        assert utc_seconds((year, month, 1, 0, 0, 0)) is None
 
 
 def test_no_time_is_made_up():

@@ -1,0 +1,1 @@
+"""The day ahead, as the box's sleep model predicts it."""
