@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from edge.ports.linux.pins import LinuxPins
 from edge.ports.linux.system import System
+from edge.ports.linux.wall_clock import read_wall_clock
 from edge.sources.chip import ChipSource
 from edge.timebase import CLOCK_MASK
 
@@ -27,11 +28,17 @@ class LinuxPort:
     def now_ms(self) -> int:
         return self._system.monotonic_ns() // 1_000_000 & CLOCK_MASK
 
-    def wall_clock(self) -> None:
-        return None
+    def wall_clock(self) -> tuple[int, int, str] | None:
+        return read_wall_clock()
 
     def open_source(self, settings: "Settings", monitor: "Monitor", sink: "Sink") -> "Source":
-        return ChipSource(settings, monitor, sink, self)
+        if settings["source.type"] != "strap":
+            return ChipSource(settings, monitor, sink, self)
+        from edge.strap.radio import RadioLink  # a box with the chip has no use for these
+        from edge.strap.source import StrapSource
+
+        wanted = settings["source.strap"]
+        return StrapSource(wanted, monitor, RadioLink(wanted, self._system.monotonic_ns))
 
     def open_sampler(self, settings: "Settings") -> "Sampler":
         from edge.ports.linux.process_sampler import ProcessSampler  # replay has no use for it

@@ -2,11 +2,9 @@
 
 import contextlib
 import json
-import os
 import socket
 import subprocess
 from array import array
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from edge.acquisition.intake import PERIOD_US
@@ -16,6 +14,7 @@ from edge.faults import ACQUISITION_DIED
 from edge.ports.linux.local_sampler import RING_SIZE
 from edge.ports.linux.system import System
 from edge.ports.linux.worker import PACKET_BYTES
+from edge.strap.child import environment
 from edge.timebase import CLOCK_MASK, SAMPLE_LOST
 
 if TYPE_CHECKING:
@@ -29,12 +28,6 @@ _RESTART_US = 500_000
 _LONGEST_STEP_US = 100_000
 _PACKETS_A_STEP = 16
 _WORKER_COUNTERS = ("late", "bad_frames", "chip_restarts")
-
-
-def _environment() -> dict[str, str]:
-    """Lets the process import this very copy of `edge`, installed or not."""
-    folders = (str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH"))
-    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, folders))}
 
 
 class ProcessSampler:
@@ -120,7 +113,7 @@ class ProcessSampler:
                 self._send({"settings": self._settings})
                 # A new interpreter, since a fork would inherit the buzzer's line.
                 self.process = subprocess.Popen(
-                    self._system.worker, stdin=far_end.fileno(), env=_environment()
+                    self._system.worker, stdin=far_end.fileno(), env=environment()
                 )
         except OSError as error:
             self._give_up(f"it could not be started: {error}")

@@ -1,0 +1,192 @@
+"""Places a strap's intervals in time, and finds where some were lost.
+
+A packet has no timestamp and no counter. Adding up the intervals gives each beat a time, and the
+*age* of a packet is its arrival less the time of its last beat. Ages stay within a band about one
+interval wide. A delay lifts them for a moment. A loss lifts them for good, by the time lost.
+"""
+
+from collections import deque
+from statistics import median
+from typing import NamedTuple
+
+_HISTORY = 120  # packets whose ages are remembered
+_RECENT = 32  # packets whose spacing is remembered
+_USUAL_PERIOD_S = 1.0
+_CLUMP_S = 0.1  # packets closer than this came in one burst
+_HOLE = 1.5  # periods of silence in which a packet should have come
+
+_DETECTION_S = 0.45  # a Polar H10 reports a beat up to this much later than it could
+_SHORTEST_LOSS = 0.75  # of the usual interval
+_WANDER_S = 0.25  # ages spread further than this if packets follow a clock and not the beats
+_WITNESSES = 3  # punctual packets that settle a doubt
+_LONGEST_DOUBT_S = 3.5
+_LONGEST_JOIN_S = 10.0  # after a longer loss the ages start afresh
+_LEAST_GAP_S = 0.25
+
+# The two clocks may be this far apart before intervals are stretched to bring them together.
+_EARLIEST_S, _LATEST_S = -1.5, 0.5
+_STRETCH_PER_S = 0.004
+_MOST_STRETCH = 0.002
+_MOST_AHEAD_S = 8.0  # intervals that run further ahead of the clock cannot all be true
+
+
+class Placed(NamedTuple):
+    time_s: float
+    after_gap: bool
+
+
+class _Packet(NamedTuple):
+    at_s: float
+    intervals_s: tuple[float, ...]
+    number: int  # among all whole packets, with or without intervals
+    hole: tuple[float, int] | None  # the arrival and number of the packet before a silence
+    torn: bool  # a torn packet came before this one
+
+
+class Timeline:
+    """Beats wait in `beats`, in order. Some may lie a little in the future."""
+
+    def __init__(self) -> None:
+        self.beats: deque[Placed] = deque()
+        self.gaps = 0
+        self._end_s = -_LEAST_GAP_S  # the latest beat
+        self._joined = False  # the next interval is thought to begin at that beat
+        self._waiting: deque[_Packet] = deque()  # the first of these is in doubt
+        self._ages_s: deque[float] = deque(maxlen=_HISTORY)
+        self._intervals_s: deque[float] = deque(maxlen=_HISTORY // 2)
+        self._spacings_s: deque[float] = deque(maxlen=_RECENT)
+        self._arrival_s: float | None = None
+        self._number = 0
+        self._hole: tuple[float, int] | None = None
+        self._torn = False
+        self._sends_empty = False  # the strap sends a packet even when it has no beat to report
+
+    def add(self, at_s: float, intervals_s: tuple[float, ...]) -> None:
+        """Take a whole packet, which may hold no interval."""
+        if self._arrival_s is not None:
+            spacing_s = at_s - self._arrival_s
+            if spacing_s > _HOLE * self._period_s() and not self._hole:
+                self._hole = (self._arrival_s, self._number)
+            if spacing_s > _CLUMP_S:
+                self._spacings_s.append(spacing_s)
+        self._arrival_s = at_s
+        self._number += 1
+        if intervals_s:
+            self._waiting.append(_Packet(at_s, intervals_s, self._number, self._hole, self._torn))
+            self._hole, self._torn = None, False
+        elif self._joined:
+            self._sends_empty = True
+        self.settle(at_s)
+
+    def add_torn(self) -> None:
+        """A packet came that cannot be read. It counts as lost."""
+        self._torn = True
+
+    def cut(self) -> None:
+        """Place what is in doubt, and join nothing that follows to it."""
+        self.settle(float("inf"))
+        self._joined = self._torn = False
+        self._arrival_s = self._hole = None
+
+    def settle(self, now_s: float) -> None:
+        """Place the waiting packets, as far as it is known by now what came before each."""
+        while self._waiting:
+            packet = self._waiting[0]
+            age_s = packet.at_s - self._end_s - sum(packet.intervals_s)
+            if not self._joined:
+                self._start_afresh(packet)
+            elif age_s < -_MOST_AHEAD_S:
+                self._joined = False
+            elif (lost_s := self._lost_s(now_s)) is None:
+                return
+            elif lost_s > _LONGEST_JOIN_S:
+                self._start_afresh(packet)
+            else:
+                if lost_s:
+                    self._begin_run(self._end_s + lost_s)
+                self._place(packet.at_s, packet.intervals_s)
+            self._waiting.popleft()
+
+    def _period_s(self) -> float:
+        return median(self._spacings_s) if len(self._spacings_s) >= 3 else _USUAL_PERIOD_S
+
+    def _jitter_s(self, period_s: float) -> float:
+        """Three quarters of the packets keep to the period more closely than this."""
+        errors_s = sorted(abs(spacing_s - period_s) for spacing_s in self._spacings_s)
+        return errors_s[len(errors_s) * 3 // 4] if len(errors_s) >= 8 else 0.0
+
+    def _lost_s(self, now_s: float) -> float | None:
+        """The time lost before the first waiting packet: 0 if none, None if not yet known."""
+        first, last = self._waiting[0], self._waiting[-1]
+        floor_s, period_s = min(self._ages_s), self._period_s()
+        recent_s = list(self._intervals_s)[-5:]
+        usual_s = median([*recent_s, *first.intervals_s])
+        longest_s = max(*recent_s, *first.intervals_s)
+        band_s = min(longest_s, max(period_s, _USUAL_PERIOD_S)) + _DETECTION_S
+        band_s += 2 * self._jitter_s(period_s)
+        rises_s, end_s = [], self._end_s
+        for packet in self._waiting:
+            end_s += sum(packet.intervals_s)
+            rises_s.append(packet.at_s - end_s - floor_s)
+
+        if min(rises_s) < _SHORTEST_LOSS * usual_s:
+            return 0.0
+        missing = self._packet_is_missing(period_s, band_s)
+        if not missing and min(rises_s) < band_s:
+            return 0.0
+        later = list(self._waiting)[1:]
+        punctual = all(packet.hole is None for packet in later) and (
+            abs(last.at_s - first.at_s - (last.number - first.number) * period_s) < period_s / 4
+        )
+        witnessed = punctual and len(self._waiting) >= _WITNESSES
+        if not witnessed and now_s - first.at_s < _LONGEST_DOUBT_S:
+            return None
+        # Whole beats were lost: as many as fit into the rise.
+        lost_s = usual_s * max(1, int(min(rises_s) / usual_s + 1 - _SHORTEST_LOSS))
+        # If beats already run ahead of the clock, a shorter gap brings them back.
+        return max(lost_s + min(floor_s - _EARLIEST_S, 0), _LEAST_GAP_S)
+
+    def _packet_is_missing(self, period_s: float, band_s: float) -> bool:
+        """Whether a silence before the first waiting packet has no harmless explanation."""
+        first = self._waiting[0]
+        if not first.hole:
+            return False
+        since_s, number = first.hole
+        caught_up = any(
+            packet.at_s - since_s < (packet.number - number + 0.5) * period_s
+            for packet in self._waiting
+        )
+        holds_backlog = sum(first.intervals_s) > period_s + band_s
+        erratic = self._jitter_s(period_s) > period_s / 4
+        had_nothing_to_send = (
+            not (self._sends_empty or first.torn)
+            and max(*self._intervals_s, *first.intervals_s) > period_s
+            and max(self._ages_s) - min(self._ages_s) > _WANDER_S
+        )
+        return not (caught_up or holds_backlog or erratic or had_nothing_to_send)
+
+    def _start_afresh(self, packet: _Packet) -> None:
+        """The last beat is put at the packet's arrival. What has no room before it is dropped."""
+        intervals_s = packet.intervals_s
+        while intervals_s and packet.at_s - sum(intervals_s) < self._end_s + _LEAST_GAP_S:
+            intervals_s = intervals_s[1:]
+        self._joined = False
+        if intervals_s:
+            self._ages_s.clear()
+            self._begin_run(packet.at_s - sum(intervals_s))
+            self._place(packet.at_s, intervals_s)
+
+    def _begin_run(self, time_s: float) -> None:
+        self.gaps += bool(self._intervals_s)
+        self._joined, self._end_s = True, time_s
+        self.beats.append(Placed(time_s, True))
+
+    def _place(self, at_s: float, intervals_s: tuple[float, ...]) -> None:
+        floor_s = min(self._ages_s, default=0.0)
+        apart_s = floor_s - min(max(floor_s, _EARLIEST_S), _LATEST_S)
+        stretch = min(max(apart_s * _STRETCH_PER_S, -_MOST_STRETCH), _MOST_STRETCH)
+        for interval_s in intervals_s:
+            self._end_s += interval_s * (1 + stretch)
+            self.beats.append(Placed(self._end_s, False))
+        self._intervals_s.extend(intervals_s)
+        self._ages_s.append(at_s - self._end_s)

@@ -1,0 +1,113 @@
+"""A strap's packets, and a source that is played a list of items on virtual time."""
+
+import math
+import struct
+
+from edge.monitor import Monitor
+from edge.records import Sink
+from edge.settings.table import defaults
+from edge.strap.items import CONNECTED, PACKET, Item
+from edge.strap.source import StrapSource
+from edge.timebase import TICKS_PER_S
+
+NAME, ADDRESS = "Polar H10 0A1B2C3D", "C0:11:22:33:44:55"
+
+
+def packet(intervals=(), pulse=75, *, wide=False, energy=None, contact=None):
+    """A Heart Rate Measurement. Intervals are in 1/1024 s."""
+    flags = wide | (0 if contact is None else 4 | 2 * contact)
+    flags |= 8 * (energy is not None) | 16 * bool(intervals)
+    head = struct.pack("<BH" if wide else "<BB", flags, pulse)
+    words = [*([] if energy is None else [energy]), *intervals]
+    return head + struct.pack(f"<{len(words)}H", *words)
+
+
+def heart(mean_s=0.8):
+    """Intervals without end, in 1/1024 s, with a slow wave and a breathing one."""
+    time_s = 0.0
+    while True:
+        waves = 0.04 * math.sin(0.57 * time_s) + 0.03 * math.sin(1.63 * time_s)
+        interval = round(1024 * mean_s * (1 + waves))
+        time_s += interval / 1024
+        yield interval
+
+
+def notifications(intervals, period_s=1.0):
+    """For each period, the time at its end and the intervals that ended in it."""
+    due, held, time_s = 1, [], 0.0
+    for interval in intervals:
+        time_s += interval / 1024
+        while time_s > due * period_s:
+            yield due * period_s, held
+            due, held = due + 1, []
+        held.append(interval)
+    yield due * period_s, held
+
+
+def as_items(sent, start_s=2.0, **fields):
+    """The items of a connection over which these (time, intervals or bytes) arrive."""
+    yield Item(0, CONNECTED, ADDRESS, NAME)
+    for time_s, content in sent:
+        data = content if isinstance(content, bytes) else packet(content, **fields)
+        yield Item(round(1000 * (start_s + time_s)), PACKET, data.hex())
+
+
+class Played:
+    """A `Link` whose clock moves on by a step at each read."""
+
+    def __init__(self, items, step_ms=1000):
+        self.now_ms, self.step_ms = 0, step_ms
+        self._items = iter(items)
+        self.next = next(self._items, None)
+
+    def read(self):
+        self.now_ms += self.step_ms
+        found = []
+        while self.next and self.next.at_ms < self.now_ms:
+            found.append(self.next)
+            self.next = next(self._items, None)
+        return found, self.now_ms
+
+    def close(self):
+        pass
+
+
+class Heard(Sink):
+    """All that a monitor gave out."""
+
+    def __init__(self):
+        self.beats, self.conditions, self.windows, self.events, self.sounds = [], [], [], [], []
+        self.lateness_s = []
+
+    def on_beat(self, beat):
+        self.beats.append((beat.ticks / TICKS_PER_S, beat.after_gap))
+        self.lateness_s.append(len(self.conditions) - self.beats[-1][0])
+
+    def on_second(self, time_s, condition):
+        self.conditions.append(condition)
+
+    def on_window(self, window):
+        self.windows.append(dict(vars(window)))
+
+    def on_event(self, time_s, event, detail, *code):
+        self.events.append((time_s, event, detail))
+
+    def on_sound(self, pattern):
+        self.sounds.append((len(self.conditions), pattern))
+
+    def intervals(self):
+        """In 1/1024 s, with None for each gap."""
+        pairs = zip(self.beats, self.beats[1:], strict=False)
+        return [None if gap else round(1024 * (end - start)) for (start, _), (end, gap) in pairs]
+
+
+def play(items, seconds=0, step_ms=1000, settings=None, heard=None):
+    """Run a source until the items end, and for at least `seconds`. Returns it and its results."""
+    heard, link = heard or Heard(), Played(items, step_ms)
+    source = StrapSource(NAME, Monitor(defaults() | (settings or {}), heard), link)
+    while link.next or link.now_ms < 1000 * seconds:
+        source.poll()
+        while source.deliver():
+            pass
+    source.finish()
+    return source, heard
