@@ -61,6 +61,14 @@ def record_length(seconds: float | None) -> int:
     return round((seconds or _LONGEST_S) * SAMPLE_RATE_HZ)
 
 
+def require_ecg(box: Box) -> None:
+    if "strap" in box.request("status"):
+        raise CabpulseError(
+            "This box uses a chest strap, which sends the intervals between beats and no ECG, "
+            "so there is nothing to record. `cabpulse journal pull` fetches its trips."
+        )
+
+
 def record(box: Box, path: Path, wanted: int, progress: Callable[[float], None]) -> Recorded:
     """Record that many samples. After Ctrl-C or a broken link, what came so far is kept."""
     done = Recorded()

@@ -22,10 +22,11 @@ def command(
 ) -> None:
     """Record the raw ECG, and the beats that the box finds in it, as WFDB."""
     from host_tools.box.client import connect
-    from host_tools.box.record import record, record_length, record_path
+    from host_tools.box.record import record, record_length, record_path, require_ecg
 
     path, length = record_path(name), record_length(seconds)
     with connect(port) as box:
+        require_ecg(box)
         terminal.say(f"Recording to {path}. Ctrl-C stops and keeps it.")
         with terminal.progress(path.name) as progress:
             done = record(box, path, length, progress)

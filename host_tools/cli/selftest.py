@@ -6,7 +6,7 @@ from host_tools.errors import CabpulseError
 
 
 def command(port: Port = None) -> None:
-    """Test the chip, electrodes and buzzer. Monitoring pauses for a few seconds, so park first."""
+    """Test the sensor and the buzzer. Monitoring may pause for a few seconds, so park first."""
     from host_tools.box.client import connect
     from host_tools.box.health import check_line, run_selftest
 
