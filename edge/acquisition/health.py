@@ -1,7 +1,7 @@
 """Judges a running chip by what the DRDY handler has counted."""
 
 from edge import faults
-from edge.acquisition.intake import PERIOD_US, Intake
+from edge.acquisition.intake import PERIOD_US, STORM_EDGES, Intake
 from edge.compat import const
 from edge.devices import ads1292
 from edge.timebase import CLOCK_MASK
@@ -52,6 +52,9 @@ class Health:
 
     def check(self) -> str:
         """The fault that has now lasted, or empty."""
+        if not self._intake.listening:  # it has given up in a storm of edges
+            return faults.WRONG_RATE
+        self._intake.early_allowed = STORM_EDGES
         symptom = self._symptom()
         self._intake.registers_due = True
         if symptom:

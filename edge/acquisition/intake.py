@@ -26,6 +26,9 @@ _DEADLINE_US = const(3900)
 _FUTURE_US = const(0x20000000)  # half the clock's range: a longer wait is a negative one
 # An idle stream stays this far behind the clock, so that an edge in a queue still finds its slot.
 _IDLE_LAG_US = const(20000)
+# A broken DRDY wire picks up the handler's own traffic on MOSI, so each read brings another edge
+# and the main side never runs again. This many early edges between two of its checks end that.
+STORM_EDGES = const(100)
 
 
 class Intake:
@@ -43,6 +46,7 @@ class Intake:
         self.edges = 0
         self.late = 0  # samples that were not read in time
         self.early = 0  # edges that came too soon to be a new sample
+        self.early_allowed = STORM_EDGES  # the main side renews this at each check
         self.errors = 0  # exceptions in the handler
         self.error: "type | None" = None  # the kind last seen
         self.bad_frames = 0
@@ -61,21 +65,25 @@ class Intake:
     def listen(self) -> None:
         """The chip has been started afresh: its next edge sets the grid."""
         self._on_grid = False
+        self.early_allowed = STORM_EDGES
         self.registers = REGISTERS_GOOD
         self.registers_due = False
         self.listening = True
 
-    def on_edge(self, edge_us: int) -> None:
-        """DRDY fell at `edge_us`. If several edges are waiting, give the last alone."""
+    def on_edge(self, edge_us: int) -> bool:
+        """DRDY fell at `edge_us`. If several edges are waiting, give the last alone.
+
+        False means that no more edges are wanted until the next `listen`.
+        """
         if not self.listening:
-            return
+            return False
         sample = self._chip.read_sample()
         delay_us = (self._bus.now_us() - edge_us) & CLOCK_MASK
         self.edges = (self.edges - CLOCK_MASK) & CLOCK_MASK  # count_up by one, inlined
         if self._on_grid and _SHORTEST_US <= (edge_us - self.last_us) & CLOCK_MASK <= _LONGEST_US:
             self.last_us = edge_us
         elif not self._place(edge_us):
-            return
+            return self.listening
         if sample < FRAME_CORRUPT and delay_us < _DEADLINE_US and self.capture is None:
             self._ring.put(sample)
         else:
@@ -83,6 +91,7 @@ class Intake:
         if self.registers_due:
             self.registers = self._chip.check_registers()
             self.registers_due = False
+        return True
 
     def on_error(self, error: Exception) -> None:
         """`on_edge` raised this, in a handler that has nobody to pass it on to."""
@@ -108,14 +117,18 @@ class Intake:
         periods = (gap_us + early_us) // self.period_us if gap_us < _FUTURE_US else 0
         if not periods:
             self.early = count_up(self.early, 1)
+            self.early_allowed -= 1
+            if self.early_allowed <= 0:
+                self.listening = False
             return False
         if self._on_grid:
             error_us = gap_us - periods * self.period_us
             if periods > 1 and error_us < -_READ_BEGINS_US:
                 # After a gap, this is either the last slot's frame, very late, or the grid has
-                # drifted. The next stamp tells: in a drift it comes just one period later.
+                # drifted. The next stamp tells. In a drift it comes just one period later. After
+                # a late frame it comes at once, and can only be a new conversion's.
                 since_us, self._unsure_us = (edge_us - self._unsure_us) & CLOCK_MASK, edge_us
-                if not _SHORTEST_US <= since_us <= _LONGEST_US:
+                if since_us > 2 * _JITTER_US and not _SHORTEST_US <= since_us <= _LONGEST_US:
                     return False
             self.late = count_up(self.late, max(periods - 1 - self._failed, 0))
             unfollowed_us = error_us - max(-_SLEW_US, min(_SLEW_US, error_us))

@@ -11,6 +11,7 @@ from edge.timebase import CLOCK_MASK
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
     from typing import Any
 
     from edge.acquisition.chip_test import ChipTest
@@ -54,6 +55,7 @@ class Acquisition:
         self._ring = Ring(ring_size)
         self.intake = Intake(bus, self._chip, self._ring)
         self.on_edge = self.intake.on_edge
+        self.on_listen: "Callable[[], object]" = int  # for a port that mutes unwanted edges
         self._health = Health(self.intake)
         self._restarts = 0
         self._test: "ChipTest | None" = None
@@ -196,6 +198,7 @@ class Acquisition:
         self.intake.captured = 0
         self._health.restart()
         self.intake.listen()
+        self.on_listen()
         self._after(CHECK_US, _CHECK)
 
     def _check(self) -> None:

@@ -17,7 +17,7 @@ from host_tools.pico.repl import LINK_ERRORS, Facts, Repl
 
 Progress = Callable[[float], None]  # gets the share done
 
-OLDEST_MICROPYTHON = (1, 23, 0)
+OLDEST_MICROPYTHON = (1, 24, 0)  # before it, `sleep_us` must not be called in a hard interrupt
 LEAST_HEAP_BYTES = 212 * 1024  # `make test-pico` runs its heaviest case in this much
 PATIENCE_S = 25.0  # three turns of the watchdog
 
@@ -123,7 +123,10 @@ def _check_board(facts: Facts, image: Image) -> None:
         )
     if facts.micropython < OLDEST_MICROPYTHON:
         raise InputError(
-            f"The board has MicroPython {version}. Give it {_dotted(OLDEST_MICROPYTHON)} or later."
+            f"The board has MicroPython {version}, and the firmware needs "
+            f"{_dotted(OLDEST_MICROPYTHON)} or later. Get the board's .uf2 file from "
+            "micropython.org/download, hold BOOTSEL while you plug the board in, and copy the "
+            "file to the drive that appears. Then run deploy again."
         )
     if facts.mpy_version != image.mpy_version:
         raise InputError(

@@ -50,13 +50,28 @@ function wireFlash() {
   };
 }
 
+// A broken DRDY wire gets none of its edges, but one from each byte beside it and from any noise.
+let noiseNs = 0;
+function fall() {
+  gpio[pins.drdy].setInputValue(true);
+  gpio[pins.drdy].setInputValue(false);
+}
+const noise = clock.createAlarm(() => {
+  if (!noiseNs) return;
+  fall();
+  noise.schedule(noiseNs);
+});
+function breakDrdy(noiseHz) {
+  noiseNs = noiseHz && 1e9 / noiseHz;
+  noise.schedule(noiseNs);
+}
+
 // The ADS1292. Its model takes whole transfers, so a read is passed on once its length is known.
 function wireChip() {
   const spi = mcu.spi[0];
   let [sent, reply, periodNs, lastBitNs] = [[], null, 0, 0];
   const drdy = clock.createAlarm(() => {
-    gpio[pins.drdy].setInputValue(true);
-    gpio[pins.drdy].setInputValue(false);
+    if (!noiseNs) fall();
     drdy.schedule(periodNs);
   });
   function tell(...message) {
@@ -70,6 +85,7 @@ function wireChip() {
     tell("transfer", Array.from({ length }, (_, i) => sent[i] ?? 0), spi.spiMode, spi.clockFrequency);
   const byteDone = clock.createAlarm(() => {
     lastBitNs = clock.nanos;
+    if (noiseNs) fall();
     spi.completeTransmit(reply?.[sent.length - 1] ?? 0);
   });
   spi.onTransmit = (byte) => {
@@ -143,6 +159,7 @@ function run(durationNs) {
 const orders = {
   run,
   button: setButton,
+  break_drdy: breakDrdy, // takes the noise's frequency, and 0 mends the wire
   send: (text) => Buffer.from(text, "latin1").forEach((byte) => usb.sendSerialByte(byte)),
   figures: () => meter.take(),
   ram: () => Buffer.from(mcu.sram).toString("base64"),

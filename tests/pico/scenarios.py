@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from edge import framing
-from edge.alerts.patterns import ALARM_STAGES, CHECK_CALL, INSISTENT_CALL
+from edge.alerts.patterns import ALARM_STAGES, CHECK_CALL, FAULT_REMINDER, INSISTENT_CALL
 from edge.boards import Board
 from edge.journal.files import file_name
 from edge.monitor import Monitor
@@ -149,6 +149,26 @@ def flash_stalls(trial):
         live.check_samples(trial, _counts(ramp_mv))
 
 
+def edge_storm(trial):
+    """A broken DRDY wire, which picks up the SPI traffic, and mains hum or a switching supply."""
+    with trial.power_up(data.ecg208()) as pico:
+        pico.wait_for_chip_reset()
+        pico.run(2)
+        for noise_hz in (50, 50_000):
+            pico.order("break_drdy", noise_hz)
+            pico.run(2)
+            fault = (pico.request("status")["fault"] or {}).get("name")
+            trial.expect(fault == "wrong_rate", f"with noise at {noise_hz} Hz: {fault} within 2 s")
+            if noise_hz == 50:  # and so for longer than the watchdog would wait
+                _hear(trial, pico, "fault reminder", FAULT_REMINDER, most_error_ms=100)
+            pico.order("break_drdy", 0)
+            pico.run(3)
+            status = pico.request("status")
+            behind_s = pico.now_s - pico.chip.origin_ns / 1e9 - status["time_s"]
+            assert not status["fault"] and 0 <= behind_s < 1.5, (behind_s, status)
+        trial.figures.append("monitoring again, and on time, within 3 s of each repair")
+
+
 def fast_core(trial):
     """The emulator's shortcut against rp2040js alone, from power-up to the first beats."""
     digests = set()
@@ -169,6 +189,7 @@ ALL = (
     host_commands,
     full_journal,
     flash_stalls,
+    edge_storm,
     fast_core,
 )
 
@@ -206,14 +227,14 @@ class _Live:
         )
 
 
-def _hear(trial, pico, name, pattern):
+def _hear(trial, pico, name, pattern, most_error_ms=_SOUND_ERROR_MS):
     """Wait for the next sound, and time it while a host keeps the main loop busy."""
     first = len(pico.sounds)
     pico.run_until(lambda: len(pico.sounds) > first, 0.01)
     while len(pico.sounds) <= first + len(pattern):
         pico.request("settings")
     error_ms = abs(1000 * np.diff(pico.sounds[first:]) - pattern).max()
-    trial.expect(error_ms <= _SOUND_ERROR_MS, f"{name}: each part within {error_ms:.0f} ms")
+    trial.expect(error_ms <= most_error_ms, f"{name}: each part within {error_ms:.0f} ms")
 
 
 def _unwatched(trial, settings, duration_s, ecg, most_cpu_percent=100):

@@ -30,7 +30,7 @@ class Bus:
         self._drdy: Pin | None = None
 
     def open(self) -> None:
-        """Set the pins up. Doing it at each start also brings back a handler that was dropped."""
+        """Set the pins up."""
         settings = self._settings
         self._cs = Pin(settings["pico.cs_pin"], Pin.OUT, value=1)
         self._reset = Pin(settings["pico.reset_pin"], Pin.OUT, value=1)
@@ -49,7 +49,11 @@ class Bus:
             raise OSError("%s for SPI %d" % (error, settings["pico.spi_bus"]))
         # No pull, up or down: it would fight the breakout's level shifter.
         self._drdy = Pin(settings["pico.drdy_pin"], Pin.IN, None)
-        self._drdy.irq(self._interrupt, Pin.IRQ_FALLING, hard=True)
+
+    def listen(self) -> None:
+        """Turn the interrupt on, until `on_edge` returns False."""
+        if self._drdy is not None:
+            self._drdy.irq(self._interrupt, Pin.IRQ_FALLING, hard=True)
 
     def transfer(self, tx: bytes) -> bytearray:
         """Exchange bytes with the chip. The reply is overwritten by the next of its length."""
@@ -76,7 +80,8 @@ class Bus:
     def _interrupt(self, pin: Pin) -> None:
         # MicroPython drops a handler that raises, for good. This way only the one frame is lost.
         try:
-            self.on_edge(ticks_us())
+            if not self.on_edge(ticks_us()):
+                pin.irq(None)  # or a wire that floats could keep the main loop from running
             self.after_edge()
         except Exception as error:
             self.on_error(error)

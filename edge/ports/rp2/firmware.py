@@ -57,6 +57,7 @@ class PicoPort:
         self.bus = bus = Bus(settings)
         acquisition = Acquisition(bus, settings)
         bus.on_edge, bus.on_error = acquisition.on_edge, acquisition.intake.on_error
+        acquisition.on_listen = bus.listen
         return acquisition
 
     def open_pins(self, settings: "Settings") -> Pins:

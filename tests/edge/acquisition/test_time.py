@@ -53,7 +53,7 @@ def test_counters_wrap(counter, more):
 def test_both_clocks_and_the_counters_wrap_unnoticed(before_s):
     def drive(start_ns, count):
         bench = Bench(start_ns=start_ns)
-        bench.loop._samples = bench.rig.port.sampler.intake.edges = count
+        bench.loop.source._samples = bench.rig.port.sampler.intake.edges = count
         bench.run(3).rig.chip.brown_out()
         return bench.run(5)
 
@@ -160,6 +160,36 @@ def test_a_clock_that_drifts_during_a_gap_costs_one_more_sample_at_most(drift_us
     wires.clock.sleep(0.402)
     assert edges(50).count(SAMPLE_LOST) == 100 + (drift_us < 0)
     assert all(sample in (k, SAMPLE_LOST) for k, sample in enumerate(edges(1)))
+
+
+@pytest.mark.parametrize("late_us", [0, 100, 900])
+@pytest.mark.parametrize("stale_us", [55_100, 55_500, 55_950])
+def test_a_late_stamp_before_an_erase_does_not_cost_the_punctual_edge_after_it(late_us, stale_us):
+    wires = Wires(VirtualClock())
+    sampler, edges = running(wires)
+    first, start_ns = len(edges(0)), wires.clock.now_ns + 4_000_000
+    for stamp_us in (0, 4000, 8000 + late_us, stale_us, 56_000, 60_000):
+        wires.clock.now_ns = start_ns + 1000 * stamp_us
+        sampler.on_edge(wires.now_us())
+    stream = edges(1)
+    assert stream[first:] == [SAMPLE_LOST if 3 <= k <= 13 else first + k for k in range(17)]
+
+
+def test_a_storm_of_edges_is_cut_short_and_named_but_stray_ones_never_add_up():
+    wires = Wires(VirtualClock())
+    sampler, edges = running(wires)
+    for _ in range(150):
+        edges(60)
+        wires.clock.sleep(0.001)
+        assert sampler.on_edge(wires.now_us())
+    assert not sampler.fault
+
+    began_ns = wires.clock.now_ns
+    while sampler.on_edge(wires.now_us()):  # each read brings the next edge, and nothing else runs
+        wires.clock.sleep(0.0003)
+        assert wires.clock.now_ns - began_ns < 50e6
+    edges(50)
+    assert sampler.fault == "wrong_rate"
 
 
 def test_a_handler_that_keeps_failing_is_a_fault_with_the_error_named():

@@ -156,7 +156,7 @@ def test_a_board_that_crashes_at_every_start_can_be_rescued(running):
     ("setup", "error", "cause"),
     [
         ({"platform": "esp32"}, InputError, "needs a Pico"),
-        ({"implementation": {"version": [1, 20, 0]}}, InputError, "1.23.0 or later"),
+        ({"implementation": {"version": [1, 23, 0]}}, InputError, "1.24.0 or later.*BOOTSEL"),
         ({"implementation": {"_mpy": 0x307}}, InputError, ".mpy version 7, but mpy-cross writes 6"),
         ({"heap_kb": 170}, InputError, "kB of heap"),
         ({"flash": b"\xff" * 96 * 1024}, CabpulseError, "flash lacks"),
