@@ -32,7 +32,11 @@ def attach(clock: "WallClock", i2c: "Any") -> None:
         registers[_ZONE] = offset_s // 900 + _ZONE_OF_UTC
         registers[_ZONE + 1] = registers[_ZONE] ^ 0x7F
         registers[_CONTROL] = _INTCN
-        i2c.writeto_mem(_ADDRESS, 0, registers)
+        try:
+            i2c.writeto_mem(_ADDRESS, 0, registers)
+            clock.rtc_written = True
+        except OSError:
+            clock.rtc_written = False
 
     clock.set_rtc = write
     try:

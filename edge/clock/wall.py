@@ -31,6 +31,8 @@ class WallClock:
         self.offset_s: "int | None" = None  # local time minus UTC
         self.source = ""
         self.set_rtc: "Callable[[list[int], int], None] | None" = None  # takes a date and offset
+        self.rtc_written: "bool | None" = None  # whether that worked the last time
+        self.rtc_ahead_s: "int | None" = None  # its local time minus the host's that replaced it
         self._set_s = 0
         self._paced_ms: "int | None" = None
         self._unpaced_s = 0
@@ -44,11 +46,14 @@ class WallClock:
             SOURCES.index(source) >= SOURCES.index(self.source)
             or (self.utc_s or 0) - self._set_s > DAY_S
         ):
+            if offset_s is None:
+                offset_s = self.offset_s
+            if self.source == "rtc" and source == "host":
+                self.rtc_ahead_s = self.utc_s - utc_s + self.offset_s - offset_s  # type: ignore[operator]
             self.utc_s = self._set_s = utc_s
+            self.offset_s = offset_s
             self.source = source
             self._paced_ms = None
-            if offset_s is not None:
-                self.offset_s = offset_s
 
     def end_second(self) -> None:
         if self.utc_s is not None:

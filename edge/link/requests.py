@@ -16,6 +16,8 @@ from edge.timebase import CLOCK_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from edge.link.contract import Program
     from edge.link.server import Message
     from edge.settings.table import Settings
@@ -34,6 +36,7 @@ class Requests:
         self._run = hexlify(os.urandom(4)).decode()  # tells a host that the box has restarted
         self._batch: int | None = None
         self._staged: Settings = {}
+        self._scans: Any = None
 
     def answer(self, request: "Message") -> "Message":
         name = request["do"]
@@ -158,6 +161,16 @@ class Requests:
             "beats": beats,
             "next_beat": next_beat,
         }
+
+    def do_straps(self, request: "Message") -> "Message":
+        if self._program.board.name != "pi":
+            raise Refusal("unsupported", "Only a Raspberry Pi can use a strap.")
+        if not self._scans:
+            from edge.strap.scan import Scans  # not in a Pico's image
+
+            self._scans = Scans()
+        reply: Message = self._scans.answer(_number(request, "scan"))
+        return reply
 
     def do_trips(self, request: "Message") -> "Message":
         journal, after = self._program.journal, _number(request, "after", 0)

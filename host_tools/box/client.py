@@ -18,6 +18,7 @@ from edge.ports.linux.tty_close import close_promptly
 from edge.timebase import CLOCK_MASK
 from host_tools.box.discovery import find_ports, is_pi
 from host_tools.errors import CabpulseError, InputError
+from host_tools.trip.times_of_day import box_time
 
 if sys.platform != "win32":
     import fcntl
@@ -133,11 +134,12 @@ def _turn(port: str, patience_s: float) -> Iterator[None]:
 
 
 def connect(port: str | None = None) -> Box:
-    """The box on `port`, or else the only one plugged in. It is told the time for its journal."""
+    """The box on `port`, or else the only one plugged in. It is told the time and the zone."""
     box = Box(port, _PROBE_S if is_pi(_awaited(port)) else PATIENCE_S) if port else _discover()
     try:
         if box.hello.get("protocol") == PROTOCOL:
-            box.request("clock", utc=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"))
+            utc = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+            box.request("clock", utc=utc, offset_s=box_time()[1])
     except BaseException:
         box.close()
         raise

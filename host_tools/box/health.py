@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 
 from edge.records import FILLING
+from edge.strap.states import WORDS
 from host_tools.box.client import Box, Message
 from host_tools.errors import CabpulseError
 
@@ -39,7 +40,7 @@ def status_rows(status: Message) -> Iterator[tuple[str, str]]:
     board = _BOARDS.get(status["board"], status["board"])
     running = f"running for {clock(status['time_s'])}"
     yield "Box", f"{board} on {status['port']}, cabpulse {status['version']}, {running}"
-    yield "Chip", _chip(status)
+    yield ("Strap", _strap(status["strap"])) if "strap" in status else ("Chip", _chip(status))
     yield "Fault", _fault(status["fault"])
     yield "Signal", _words(status["signal"] or "none yet")
     yield "State", _state(status["window"])
@@ -63,6 +64,16 @@ def _chip(status: Message) -> str:
     if status["realtime"] is False and status["board"] == "pi":
         parts.append("read without real-time priority")
     return ", ".join(parts)
+
+
+def _strap(strap: Message) -> str:
+    parts = [strap["name"]]
+    if strap["pulse"]:
+        parts.append(f"pulse {strap['pulse']}")
+    if strap["battery"] is not None:
+        parts.append(f"battery {strap['battery']} %" + (" (LOW)" if strap["battery_low"] else ""))
+    reason = f" Last: {strap['reason']}." if strap["reason"] else ""
+    return f"{', '.join(parts)}. {WORDS.get(strap['state'], strap['state'])}{reason}"
 
 
 def _fault(fault: Message | None) -> str:
@@ -99,9 +110,9 @@ def _checks(status: Message) -> str:
 
 
 def _counters(counters: Message) -> str:
-    others = {name: count for name, count in counters.items() if name not in ("samples", "lost")}
-    parts = [f"{_words(name)} {count:,}" for name, count in others.items() if count]
-    return ", ".join([f"samples {counters['samples']:,}", f"lost {counters['lost']:,}", *parts])
+    always = ("packets", "gaps") if "packets" in counters else ("samples", "lost")
+    names = [*always, *(name for name, count in counters.items() if count and name not in always)]
+    return ", ".join(f"{_words(name)} {counters[name]:,}" for name in names)
 
 
 def _settings(settings: Message) -> str:
@@ -131,4 +142,5 @@ def run_selftest(box: Box) -> list[Message]:
 
 
 def check_line(check: Message) -> str:
-    return f"{_VERDICTS[check['ok']]:7}{_words(check['name']):13}{check['detail']}"
+    verdict = "-" if check["ok"] is None and check["name"] != "buzzer" else _VERDICTS[check["ok"]]
+    return f"{verdict:7}{_words(check['name']):13}{check['detail']}"

@@ -93,6 +93,13 @@ def _strip(trace: Trace, status: Message, console: Console) -> Panel:
     )
 
 
+def _heartbeat(status: Message) -> Panel:
+    pulse = status["strap"]["pulse"]
+    text = Text(f"Pulse {pulse}", "green") if pulse else Text("No heartbeat", "yellow")
+    title = "Chest strap, which sends no ECG" + (", BUZZER ON" if status["buzzer_on"] else "")
+    return Panel(text, title=title, subtitle="Ctrl-C leaves; the box goes on.")
+
+
 def _facts(status: Message) -> Table:
     state = (status["window"] or {}).get("state", "learning")
     styles = {
@@ -115,15 +122,17 @@ def watch(box: Box, console: Console) -> None:
         rows = dict(status_rows(status))
         facts = "; ".join(
             f"{label.lower()} {rows[label]}"
-            for label in ("Signal", "State", "Fault", "Checks")
+            for label in ("Strap", "Signal", "State", "Fault", "Checks")
             if label in rows
         )
         print(printable(f"{clock(status['time_s'])} {facts}"), file=console.file, flush=True)
         time.sleep(1)
-    trace = Trace(Stream(box))
+    trace = None if "strap" in read_status(box) else Trace(Stream(box))
     with Live(console=console, screen=True, auto_refresh=False) as screen:
         while True:
-            trace.update()
+            if trace:
+                trace.update()
             status = read_status(box)
-            screen.update(Group(_strip(trace, status, console), _facts(status)), refresh=True)
+            top = _strip(trace, status, console) if trace else _heartbeat(status)
+            screen.update(Group(top, _facts(status)), refresh=True)
             time.sleep(_FRAME_S)

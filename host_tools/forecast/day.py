@@ -7,7 +7,7 @@ from typing import Any
 from edge.clock.sleep import STATE_SIZE, SleepModel
 from edge.clock.wall import DAY_S, WallClock
 from edge.settings.validate import day_span
-from host_tools.trip.sleepiness import CAUTION_KSS, FATIGUE_KSS, SCALE
+from host_tools.trip.sleepiness import CAUTION_KSS, FATIGUE_KSS, SCALE, advice, rounded
 from host_tools.trip.times_of_day import Span, hh_mm, last_sleep
 
 STEP_MIN = 15
@@ -61,9 +61,10 @@ def describe(day: Forecast) -> str:
     """A bar for each hour, and the hours not to drive."""
     lines = [day.title, SCALE, ""]
     for minute, kss in list(zip(day.minutes, day.kss, strict=True))[:: 60 // STEP_MIN]:
-        advice = "do not drive" if kss >= FATIGUE_KSS else "take care" if kss >= CAUTION_KSS else ""
         bar = "#" * round((kss - 1) * _BAR_STEPS)
-        lines.append(f"{hh_mm(minute)}  {kss:.1f}  {bar:{9 * _BAR_STEPS}}{advice}".rstrip())
+        lines.append(
+            f"{hh_mm(minute)}  {rounded(kss)}  {bar:{9 * _BAR_STEPS}}{advice(kss)}".rstrip()
+        )
     worst = max(day.kss)
     return "\n".join(
         [
@@ -72,7 +73,7 @@ def describe(day: Forecast) -> str:
             f"Do not drive ({FATIGUE_KSS} or more): {_listed(day, day.spans(FATIGUE_KSS))}.",
             f"Take care ({CAUTION_KSS} to {FATIGUE_KSS}): "
             f"{_listed(day, day.spans(CAUTION_KSS, FATIGUE_KSS))}.",
-            f"The worst is {worst:.1f}, at {hh_mm(day.minutes[day.kss.index(worst)])}.",
+            f"The worst is {rounded(worst)}, at {hh_mm(day.minutes[day.kss.index(worst)])}.",
             f"This assumes earlier sleeps of {day.usual} (sleep.usual), and no further sleep.",
             "It is for an average person. If you feel sleepy, stop, whatever the forecast says.",
         ]
