@@ -1,9 +1,10 @@
 """The driver's end of the box: the alerts' sounds to the buzzer, and the button to the alerts."""
 
 from edge.alerts.patterns import START_CHIRP
-from edge.alerts.timings import ANSWER_MS
+from edge.alerts.state_machine import BUTTON_FAULTY
+from edge.alerts.timings import ANSWER_MS, NAP_PRESSES
 from edge.compat import const
-from edge.devices.button import HELD, PRESSED
+from edge.devices.button import HELD, LET_GO, LONG_PRESS, PRESSED, RELEASED
 from edge.devices.panel import Panel
 from edge.faults import STUCK_BUTTON
 from edge.records import Sink
@@ -77,9 +78,11 @@ class Annunciator:
             alerts.answer_time_left = elapsed_ms(now_ms, self._quiet_since_ms) < ANSWER_MS
         else:
             self._asked_ms = None
+        if panel.button and (buzzer.on or not alerts.idle()):
+            panel.button.disturb(now_ms)
         action = panel.update(buzzer.on, now_ms)
         self._stepping = False
-        if action or panel.fault != self._fault:
+        if action or panel.fault != self._fault or self._stuck_unheard():
             self._tell_alerts(action, now_ms)
             return 1  # a sound may have begun or ended
         return wait_ms
@@ -92,18 +95,29 @@ class Annunciator:
             buzzer.update(now_ms)
             self.panel.sound(buzzer.on)
 
+    def _stuck_unheard(self) -> bool:
+        """The alarm that a held button raised is over, and the button is still down."""
+        alerts = self._alerts
+        return self._fault == STUCK_BUTTON and alerts.button != BUTTON_FAULTY and alerts.idle()
+
     def _tell_alerts(self, action: int, now_ms: int) -> None:
         alerts, button, fault = self._alerts, self.panel.button, self.panel.fault
-        if button is None:
+        if action == HELD:
+            alerts.hold()
+        if button is None or (action == HELD and alerts.alarming()):
             pass
         elif fault:
             alerts.button_failed()  # with no buzzer too, since nobody can hear a check
         elif self._fault and self._fault != STUCK_BUTTON:
             alerts.button_restored()
-        elif action == HELD:
-            alerts.long_press()
+        elif action == LET_GO:
+            alerts.let_go()
+        elif action == RELEASED or action == LONG_PRESS:  # noqa: SIM109 (a tuple would allocate)
+            alerts.release(action == LONG_PRESS)
         elif action == PRESSED and self._asked_ms is None:
             alerts.press(0)
+            if button.quick_presses == NAP_PRESSES:
+                alerts.begin_nap()
         elif action == PRESSED and self._asked_ms is not None:
             delay_ms = elapsed_ms(now_ms, self._asked_ms) - elapsed_ms(now_ms, button.down_ms)
             if delay_ms > 0:  # a finger that was on its way before the sound does not answer it

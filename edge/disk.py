@@ -47,6 +47,10 @@ class Disk:
         self._write(name + ".new", "wb", [content])
         os.rename(self._path(name + ".new"), self._path(name))
 
+    def replace_soon(self, name: str, content: bytes) -> None:
+        """The same, but a slow disk may do it after returning, and raise at the next call."""
+        self.replace(name, content)
+
     def remove(self, name: str) -> None:
         self.writing = True
         os.remove(self._path(name))

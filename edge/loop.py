@@ -1,6 +1,7 @@
 """The main loop: a source's beats to the monitor, its sounds to the buzzer, faults to both."""
 
 from edge.annunciator import Annunciator, SoundTap
+from edge.compat import const
 from edge.devices.buzzer import Buzzer
 from edge.faults import NO_BUTTON, REMEDIES, STUCK_BUTTON
 from edge.monitor import Monitor
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from edge.port_contract import Port
     from edge.settings.table import Settings
 
+_CLOCK_EVERY_S = const(60)
 _NO_MEMORY = [{"name": "memory", "ok": False, "detail": "Too little is free. Restart the box."}]
 
 
@@ -32,6 +34,7 @@ class Loop:
         self.announce = self._annunciator.announce
         self.keep_time = self._annunciator.keep_time
         self.source = port.open_source(settings, self.monitor, sink)
+        self._read_clock()
 
     def step(self) -> int:
         """Do what is due, and return the ms that may pass before the next step."""
@@ -42,6 +45,8 @@ class Loop:
             self._report(fault)
         behind = running and source.deliver()
         wait_ms = self._annunciator.step(running)
+        if self.monitor.time_s >= self._clock_due_s:
+            self._read_clock()
         if self._testing:
             self._poll_selftest()
         return 1 if behind else wait_ms
@@ -85,14 +90,21 @@ class Loop:
         self._panel.close()
         self.source.close()
 
+    def _read_clock(self) -> None:
+        clock, reading = self.monitor.clock, self._port.wall_clock()
+        self._clock_due_s: int = self.monitor.time_s + _CLOCK_EVERY_S
+        if reading:
+            clock.set(*reading)
+        clock.pace(self._port.now_ms())
+
     def _report(self, fault: str) -> None:
         if self.fault:
-            self._sink.on_event(self.monitor.time_s, "fault_cleared", self.fault)
+            self._sink.on_event(self.monitor.time_s, "fault_cleared", self.fault, self.fault)
         self.fault = fault
         self.monitor.fault = fault not in ("", NO_BUTTON, STUCK_BUTTON)  # those leave it monitoring
         if fault:
             self._remedy = self.source.remedy if self.source.fault else REMEDIES[fault]
-            self._sink.on_event(self.monitor.time_s, "fault", fault + ": " + self._remedy)
+            self._sink.on_event(self.monitor.time_s, "fault", fault + ": " + self._remedy, fault)
 
     def _poll_selftest(self) -> None:
         try:

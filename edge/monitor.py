@@ -1,7 +1,9 @@
-"""Joins the signal chain: beats to windows to alerts. No I/O and no clock."""
+"""Joins the signal chain: beats to windows to alerts. It does no I/O."""
 
 from edge.alertness.judge import Judge
 from edge.alerts.state_machine import StateMachine
+from edge.clock.sleep import STATE_SIZE, SleepModel
+from edge.clock.wall import WallClock
 from edge.hrv.pipeline import HrvPipeline
 from edge.records import Beat, Sink, Window
 
@@ -22,14 +24,18 @@ class Monitor:
         self.fault = False  # set by the main loop while the hardware is at fault
         self._sink = sink
         self._hrv = HrvPipeline(settings, sink.on_interval, self._add_window)
-        self._judge = Judge(settings)
-        self.alerts = StateMachine(settings, sink, self._judge.driver_answered)
+        self.judge = Judge(settings)
+        self.alerts = StateMachine(settings, sink, self.judge.driver_answered)
+        self.clock = WallClock()
+        self.alerts.shift.sleep = [0] * STATE_SIZE
+        self.sleep = SleepModel(settings, self.clock, self.alerts.shift.sleep)
 
     def configure(self, settings: "Settings") -> None:
         """Apply new settings, keeping the time and what is known of the driver."""
         self._hrv.configure(settings)
-        self._judge.configure(settings)
+        self.judge.configure(settings)
         self.alerts.configure(settings)
+        self.sleep.configure(settings)
 
     def add_beat(self, beat: Beat) -> None:
         """Take a beat, at most 3 s after its time."""
@@ -39,15 +45,20 @@ class Monitor:
     def end_second(self, condition: str, senses_skin: bool = False) -> None:
         """Let one second pass. A source that `senses_skin` gives LEAD_OFF when it is not worn."""
         self.time_s += 1
+        shift = self.alerts.shift
+        self.clock.end_second()
+        self.sleep.end_second(shift.at_wheel())
+        shift.kss_milli = self.sleep.kss_milli
         self._sink.on_second(self.time_s, condition)
         self._hrv.end_second(self.time_s, condition)
-        self.alerts.end_second(self.time_s, condition, self.fault)
+        self.alerts.end_second(self.time_s, condition, self.fault, senses_skin)
 
     def finish(self) -> None:
         """The input has ended: give out the windows still held for look-ahead."""
         self._hrv.finish()
 
     def _add_window(self, window: Window) -> None:
-        self._judge.judge(window)
-        self._sink.on_window(window)
+        shift = self.alerts.shift
+        self.judge.judge(window, shift.now_s < shift.learn_from_s)
         self.alerts.add_window(self.time_s, window)
+        self._sink.on_window(window)

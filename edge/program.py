@@ -11,6 +11,7 @@ from edge.records import Beat, Sink, Window
 from edge.settings.store import SettingsStore
 from edge.settings.table import TABLE
 from edge.settings.validate import SettingError, validated
+from edge.shift_store import ShiftStore
 from edge.timebase import elapsed_ms
 
 TYPE_CHECKING = False
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from edge.port_contract import Port
     from edge.settings.table import Settings
 
+_SHIFT_EVERY_S = 10  # or less often, where the journal is written less often
 _BUSY_WAIT_MS = 2  # between steps while a host is talking
 _LONG_STEP_MS = 50
 _UPDATE_REPLY_MS = 1000  # how long an update waits for its reply to be read
@@ -46,9 +48,11 @@ class Program(Sink):
         self._loop_rests = False
         while not self._start_loop():
             pass
+        every_s = max(_SHIFT_EVERY_S, self.board.flush_s)
+        self.shift_store = ShiftStore(port.disk, self.loop.monitor, every_s)
         if self.store.problem:
             self.loop.announce(SETTINGS_FALLBACK)
-            self.on_event(0, "settings_fallback", self.store.source + ": " + self.store.problem)
+            self.on_event(0, "settings_fallback", self.store.source + ": " + self.store.problem, "")
 
     def _start_loop(self) -> bool:
         """Valid settings can still be too much for a board. Then fall back, and return False."""
@@ -70,12 +74,18 @@ class Program(Sink):
             wait_ms, began_ms = self.loop.step(), now_ms
             now_ms = self._port.now_ms()
             # The disk and a request can take long too, so they then get the next step instead.
-            if self.journal.due or elapsed_ms(now_ms, began_ms) > _LONG_STEP_MS:
+            disk_due = self.journal.due or self.shift_store.due
+            if disk_due or elapsed_ms(now_ms, began_ms) > _LONG_STEP_MS:
                 self._loop_rests = True
                 return 1
         self._loop_rests = False
         if self.journal.due:
             self.journal.do_due()
+            if self._shift_goes_with_journal() and not self.journal.due:
+                self.shift_store.due = True
+            return 1
+        if self.shift_store.due:
+            self.shift_store.save()
             return 1
         if self.server.step():
             self._host_heard_ms = now_ms
@@ -90,12 +100,18 @@ class Program(Sink):
         self._host_heard_ms = None
         return wait_ms
 
+    def _shift_goes_with_journal(self) -> bool:
+        """Each write costs a Pico samples, so it makes them together."""
+        return self.board.name == "pico" and self.settings["journal.enabled"]
+
     def close(self) -> None:
-        """Silence the buzzer and finish the journal."""
+        """Silence the buzzer, finish the journal and store the shift."""
         try:
             self.loop.close()
         finally:
             self.journal.end_trip()
+            if self.loop.monitor.time_s:
+                self.shift_store.save()
             self._port.disk.close()
 
     def stop_for_update(self) -> None:
@@ -133,6 +149,7 @@ class Program(Sink):
     def on_second(self, time_s: int, condition: str) -> None:
         self.condition = condition
         self.journal.end_second(time_s, condition)
+        self.shift_store.end_second(time_s, not self._shift_goes_with_journal())
 
     def on_window(self, window: Window) -> None:
         for name in WINDOW_FIELDS:
@@ -140,7 +157,7 @@ class Program(Sink):
         self.window = self._window
         self.journal.add_window(window)
 
-    def on_event(self, time_s: int, event: str, detail: str) -> None:
+    def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
         if event == "alert":
             self.alert = (time_s, detail)
         elif event == "check":
@@ -149,4 +166,4 @@ class Program(Sink):
         elif event == "answered":
             self.checks["answered"] += 1
             self.checks["last"][2] = detail
-        self.journal.add_event(time_s, event, detail)
+        self.journal.add_event(time_s, event, detail, cause)

@@ -75,6 +75,9 @@ class Window:
         self.state = LEARNING
         self.drowsy_signs = ""  # in words, if they are enough for a check
         self.stress_signs = ""  # in words, if that is the state
+        self.kss_milli: int | None = None  # the sleep model's Karolinska rating
+        self.next_check_in_s: int | None = None  # from `end_s`, in whole seconds
+        self.next_check_cause = ""
 
 
 class Sink:
@@ -95,8 +98,8 @@ class Sink:
     def on_window(self, window: Window) -> None:
         """A window with its scores and state."""
 
-    def on_event(self, time_s: int, event: str, detail: str) -> None:
-        """An event. The detail of an `alert` reads "kind: reason"."""
+    def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
+        """An event, with its cause in words and by a stable name. See `edge.causes`."""
 
     def on_sound(self, pattern: "tuple[int, ...]") -> None:
         """Play these on, off, on... durations (ms) once, in place of any sound. Empty: stop."""

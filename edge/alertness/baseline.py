@@ -63,6 +63,22 @@ class Baseline:
         self._settling_left = _SETTLED_AFTER
         self._scatter_q = TYPICAL_SCATTER << _Q
 
+    def levels(self) -> "list[int]":
+        """All that has been learnt, in the order that the stored shift has."""
+        # fmt: off
+        return [
+            self._count, self._settling_left, self._settling_low, self._scatter_q,
+            self._rest_pulse_q, self._rest_hf_q, self._awake_lf_hf_q,
+            self._mean_pulse_q, self._mean_lf_q, self._mean_baevsky_q, self._mean_lf_hf_q,
+        ]
+        # fmt: on
+
+    def restore(self, levels: "list[int]") -> None:
+        self._count, self._settling_left, self._settling_low, self._scatter_q = levels[:4]
+        self._rest_pulse_q, self._rest_hf_q, self._awake_lf_hf_q = levels[4:7]
+        self._mean_pulse_q, self._mean_lf_q = levels[7:9]
+        self._mean_baevsky_q, self._mean_lf_hf_q = levels[9:]
+
     def learnt(self) -> bool:
         """The window just measured completes five minutes of good signal, or is later."""
         return self._count >= _LEARNING - 1

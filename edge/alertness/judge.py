@@ -90,7 +90,8 @@ class Judge:
         self._drowsy_rule = choose_rule(DROWSY, settings)
         self._stress_rule = choose_rule(STRESS, settings)
 
-    def judge(self, window: "Window") -> None:
+    def judge(self, window: "Window", napping: bool = False) -> None:
+        """A window that holds any of a nap is scored, but teaches nothing and shows no signs."""
         window.drowsy_signs = window.stress_signs = ""
         if window.reason:
             self._withhold(window)
@@ -102,13 +103,19 @@ class Judge:
         stress_margin = stress.margin(window, baseline)
         window.drowsiness_milli = score(drowsy_margin)
         window.stress_milli = score(stress_margin)
+        if napping:
+            self._drowsy.reset()
+            self._stress.reset()
+            drowsy_now = drowsy_margin >= drowsy.threshold
+            window.state = (DROWSY if drowsy_now else AWAKE) if baseline.learnt() else LEARNING
+            return
 
         ready = baseline.learnt() or not drowsy.needs_baseline
         if ready:
             self._drowsy.update(drowsy_margin - drowsy.threshold, drowsy.persistence)
             weak = drowsy.check_threshold is not None and drowsy_margin >= drowsy.check_threshold
             if weak or self._drowsy.on:
-                window.drowsy_signs = drowsy.reason
+                window.drowsy_signs = drowsy.reason or "drowsy: the rule's limit is passed"
         if baseline.learnt() or not stress.needs_baseline:
             self._stress.update(stress_margin - stress.threshold, stress.persistence)
         baseline.learn()
@@ -121,7 +128,7 @@ class Judge:
             window.state = DROWSY
         elif self._stress.on:
             window.state = STRESS
-            window.stress_signs = stress.reason
+            window.stress_signs = stress.reason or "stress: the rule's limit is passed"
         else:
             window.state = AWAKE if ready else LEARNING
 

@@ -1,7 +1,7 @@
 """The default rules, which weigh a window against the driver's baseline.
 
 A rule's `margin` says how far the window is past its limit, as a log ratio in thousandths, and
-leaves the words for an alert in `reason`.
+may leave words for the alert in `reason`, such as "drowsy: the pulse is low".
 """
 
 from edge.alertness.baseline import TYPICAL_SCATTER

@@ -23,6 +23,7 @@ ALARM_STAGES = (
 STRESS_CUE = (50, 450, 50)  # two slow ticks
 BREAK_REMINDER = (150, 750, 150, 750, 150)  # three slow pips
 SLEEPY_NOTED = (400, 100, 50)  # one long, one tick
+NAP_BEGUN = (100, 100, 100, 100, 100, 100, 400, 200, 400)  # the three presses, and two longer
 LOST_REMINDER = (700, 200, 100, 100, 100)  # one long, two short
 FAULT_REMINDER = (1000, 500, 1000)  # two long
 BATTERY_LOW = (600, 200, 300, 200, 100)  # three beeps, each shorter

@@ -1,21 +1,21 @@
 """Records each loss of monitoring, and says when to remind the driver of it."""
 
 from edge.alerts.patterns import FAULT_REMINDER, LOST_REMINDER
-from edge.alerts.signal_loss import HARDWARE_FAULT
 from edge.alerts.timings import NEVER_S, REMINDER_GAPS_S, SLOW_REMINDER_S, STEADY_S
+from edge.causes import HARDWARE_FAULT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from edge.alerts.signal_loss import SignalLoss
-    from edge.records import Sink
+    from edge.alerts.voice import Voice
 
 
 class Reminders:
     """Every new cause starts the reminders afresh, whatever other cause is standing."""
 
-    def __init__(self, loss: "SignalLoss", sink: "Sink") -> None:
+    def __init__(self, loss: "SignalLoss", voice: "Voice") -> None:
         self._loss = loss
-        self._sink = sink
+        self._voice = voice
         self._fault = ""
         self._cause = ""
         self._given = 0
@@ -63,9 +63,9 @@ class Reminders:
 
     def _change(self, time_s: int, old: str, new: str, other: str) -> None:
         if old and old != other:
-            self._sink.on_event(time_s, "cleared", old)
+            self._voice.say("cleared", old)
         if new and new != other:
-            self._sink.on_event(time_s, "alert", new)
+            self._voice.say("alert", new)
         if new:
             self.start_over(time_s)
 

@@ -1,11 +1,14 @@
 """Notices that the driver is not being monitored, and names the cause."""
 
+from edge import causes
 from edge.alerts.timings import (
     FAULT_AFTER_S,
     FITTING_S,
+    OFF_BODY_S,
     ROUGH_ROAD_S,
     STEADY_S,
     UNJUDGED_AFTER_S,
+    VANISHED_S,
 )
 from edge.compat import const
 from edge.records import (
@@ -21,18 +24,13 @@ from edge.records import (
     STRAP_QUIET,
 )
 
-HARDWARE_FAULT = "fault: the ECG hardware is not working"
-NO_SAMPLES = "lost: samples are missing"  # with the hardware in order, as at a gap in a recording
-BURIED = "lost: no heartbeat can be found in the signal"
 _NO_HEARTBEAT = {
-    LEAD_OFF: "lost: an electrode is off",
-    FLAT: "lost: the signal is flat",
-    CLIPPED: "lost: the signal is out of range",
-    STRAP_QUIET: "lost: the strap sends no heartbeat",
-    NO_HEART: BURIED,
+    LEAD_OFF: causes.ELECTRODE_OFF,
+    FLAT: causes.FLAT_SIGNAL,
+    CLIPPED: causes.OUT_OF_RANGE,
+    STRAP_QUIET: causes.NO_STRAP,
+    NO_HEART: causes.BURIED,
 }
-_TOO_IRREGULAR = "lost: the rhythm has been too irregular to judge for minutes"
-_TOO_POOR = "lost: the signal has been too poor to judge for minutes"
 
 _UNJUDGED_DRAIN = const(3)  # a driver judged under a quarter of the time is not being monitored
 # A heartbeat in over three quarters of the seconds shows a driver, however often it is cut.
@@ -57,14 +55,14 @@ class _Spell:
 class SignalLoss:
     """Two causes can stand at once, so that a lasting fault never hides a loose electrode.
 
-    `fault` is the hardware's and `cause` the signal's. Each is the text of its alert, or empty.
+    `fault` is the hardware's and `cause` the signal's. Each is one of `edge.causes`, or empty.
     """
 
     def __init__(self) -> None:
         self.lost_after_s = 0
         self.fault = ""
         self.cause = ""
-        self.condition = GOOD
+        self.off_body = False  # in the last second, as far as the source can tell
         self.driver_seen = False
         self.no_heartbeat_s = 0  # seconds in a row
         self._heartbeat_s = 0
@@ -75,6 +73,8 @@ class SignalLoss:
         self._absence = ""
         self._dead_s = 0  # since the last steady heartbeat: seconds with no signal at all,
         self._heartless_s = 0  # and those together with seconds of noise alone
+        self._off_body_s = 0  # and those in which the sensor was off the body
+        self._senses_skin = False
         self._reason = FILLING
         self._unjudged = ""
         self._unjudged_s = 0
@@ -83,13 +83,18 @@ class SignalLoss:
         """Take the reason why the latest window was withheld, empty if it was not."""
         self._reason = reason
 
-    def end_second(self, condition: str, fault: bool) -> None:
-        self.condition = condition
-        self.fault = HARDWARE_FAULT if self._faults.update(fault) else ""
+    def end_second(self, condition: str, fault: bool, senses_skin: bool) -> None:
+        self._senses_skin = senses_skin
+        if senses_skin:
+            self.off_body = condition == LEAD_OFF
+        else:
+            self.off_body = condition in _NO_HEARTBEAT and condition != NO_HEART
+        self._off_body_s += self.off_body
+        self.fault = causes.HARDWARE_FAULT if self._faults.update(fault) else ""
         if not self._gaps.update(condition == LOST):
             self._missing = ""
         elif fault or not self._missing:
-            self._missing = HARDWARE_FAULT if fault else NO_SAMPLES
+            self._missing = causes.HARDWARE_FAULT if fault else causes.NO_SAMPLES
         self._follow_heartbeat(condition)
         step = -_PRESENCE_DRAIN if self.no_heartbeat_s else 1
         self._presence = max(0, min(self._presence + step, _PRESENCE_MOST))
@@ -102,13 +107,17 @@ class SignalLoss:
             return False
         return bool(self._missing or self._absence) or not self.driver_seen
 
+    def vanished(self) -> bool:
+        """The driver's heartbeat has gone, though the source says that it is still on the skin."""
+        on_skin = self._senses_skin and self.driver_seen and self._off_body_s < OFF_BODY_S
+        gone = bool(self._absence) or self._heartless_s >= VANISHED_S
+        return on_skin and gone and self._presence < _PRESENT_FROM
+
     def cab_may_be_empty(self) -> bool:
         """The cause is what a driver who got out would leave behind."""
-        return bool(self._absence) and self.heartbeat_lost() and not (self._missing or self.fault)
-
-    def unplugged(self) -> bool:
-        """The last second is one of electrodes that are not on a body."""
-        return self.condition != NO_HEART and self.condition in _NO_HEARTBEAT
+        if self._missing or self.fault or self.vanished():
+            return False
+        return bool(self._absence) and self.heartbeat_lost()
 
     def recovering(self) -> bool:
         """The cause has just gone, though not yet for long enough to be sure."""
@@ -126,7 +135,7 @@ class SignalLoss:
             self._heartbeat_s += 1
             if self._heartbeat_s >= STEADY_S:
                 self.driver_seen = True
-                self._dead_s = self._heartless_s = 0
+                self._dead_s = self._heartless_s = self._off_body_s = 0
                 self._absence = ""
             elif not self.driver_seen:
                 self._heartless_s += 1  # the time for fitting runs out through any flicker
@@ -141,7 +150,7 @@ class SignalLoss:
         if not self.driver_seen:
             lost = self._heartless_s >= FITTING_S and not self._absence
         elif self._absence:
-            lost = dead and self._absence == BURIED  # an electrode has come off in the noise
+            lost = dead and self._absence == causes.BURIED  # an electrode has come off in the noise
         else:
             lost = dead or self._heartless_s >= self.lost_after_s + ROUGH_ROAD_S
         if lost:
@@ -157,4 +166,4 @@ class SignalLoss:
         if self._unjudged_s == 0:
             self._unjudged = ""
         elif self._unjudged_s == UNJUDGED_AFTER_S and not self._unjudged:
-            self._unjudged = _TOO_IRREGULAR if self._reason == IRREGULAR else _TOO_POOR
+            self._unjudged = causes.TOO_IRREGULAR if self._reason == IRREGULAR else causes.TOO_POOR

@@ -9,6 +9,13 @@ LONG_PRESS_MS = const(1500)  # held from this long to LONGEST_PRESS_MS, it says 
 LONGEST_PRESS_MS = const(6000)
 STUCK_MS = const(10_000)
 
+# A nap.
+NAP_PRESSES = const(3)
+NAP_PRESSES_MS = const(2000)  # from the first of them to the last
+NAP_QUIET_MS = const(10_000)  # before them, with no press, sound or check
+NAP_DEAF_S = const(2)  # so that one press too many does not end it
+AFTER_NAP_S = const(130)  # until no window holds any of it
+
 # A check, and what follows if it goes unanswered. Regulation (EU) 2021/1341 lets a drowsiness
 # warning intensify until it is acknowledged.
 ANSWER_MS = const(5000)  # from the end of a call, by the port's clock
@@ -20,8 +27,10 @@ SLOW_ALARM_S = const(420)  # ten minutes in all; then the button is presumed bro
 SLOW_ALARM_EVERY_S = const(60)
 NO_HEARTBEAT_S = const(120)  # ends an alarm, as the cab may be empty
 
-# How often the heart may bring a check forward.
-CHECK_GAP_S = const(270)
+# How often the box may ask.
+CHECK_GAP_S = const(270)  # after a check or an alarm, before the heart brings another forward
+TIRED_S = const(900)
+CLOSEST_ROUTINE_S = const(600)  # any closer could not keep to the bounds below
 CHECKS_AN_HOUR = {"low": 6, "normal": 8, "high": 12}
 
 # Without a button.
@@ -31,11 +40,15 @@ BURSTS_AN_HOUR = const(4)
 
 # Time at the wheel.
 BREAK_S = const(900)  # this long without a heartbeat
-BREAK_REMINDER_EVERY_S = const(1800)
+REST_REMINDER_EVERY_S = const(1800)  # the break reminder and the fatigue alert together
+AT_ONCE_S = const(30)  # a steady heartbeat this soon after a restart is the same driver's
+DOUBT_S = const(7200)  # how long a reason for concern outlasts a stop of unknown length
 
 # Lost monitoring.
 FAULT_AFTER_S = const(10)  # time enough for the main loop to restart the chip unheard
 STEADY_S = const(10)  # a flicker shorter than this is neither a driver nor a recovery
+OFF_BODY_S = const(5)  # of lead-off since the last steady heartbeat: the electrodes have come off
+VANISHED_S = const(70)  # without one while they are on, whatever `alerts.lost_after_s` is
 FITTING_S = const(120)  # from power-up, to put the electrodes on
 ROUGH_ROAD_S = const(60)  # noise can bury the beats this much longer than `alerts.lost_after_s`
 # A bad patch withholds windows for up to two minutes after its end, so this passes patches of

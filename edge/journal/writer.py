@@ -22,7 +22,8 @@ VERSION = 1
 WINDOW_FIELDS = (
     "state", "reason", "hr_milli", "sdnn_milli", "rmssd_milli", "lf_milli", "hf_milli",
     "lf_hf_milli", "baevsky_milli", "k_amplitude_milli", "k_phase_milli", "quality_milli",
-    "drowsiness_milli", "stress_milli", "recent_hr_milli",
+    "drowsiness_milli", "stress_milli", "recent_hr_milli", "kss_milli", "next_check_in_s",
+    "next_check_cause",
 )  # fmt: skip
 
 _WINDOW_STEP_S = 10
@@ -98,8 +99,9 @@ class Journal:
         if self._origin_s is not None and window.end_s - self._origin_s >= _DAY_S:
             self.due = self._trip_over = self._day_over = True
 
-    def add_event(self, time_s: int, event: str, detail: str) -> None:
-        self._add("event", time_s, [event, detail[:_DETAIL_CHARS]])
+    def add_event(self, time_s: int, event: str, detail: str, cause: str = "") -> None:
+        code = event + "." + cause if cause else event
+        self._add("event", time_s, [event, detail[:_DETAIL_CHARS], code])
         if event == "alert" and not self.problem:
             soon_s = max(time_s + _AFTER_ALERT_S, self._written_at_s + _ALERT_SPACING_S)
             self._due_s = min(self._due_s, soon_s)

@@ -82,10 +82,8 @@ class Requests:
         status["signal"] = program.condition
         status["alert"] = program.alert
         status["window"] = program.window
-        status["alerting"] = alerts.state
-        status["button"] = alerts.button
+        status.update(alerts.status())
         status["checks"] = program.checks
-        status["wheel_s"] = alerts.schedule.wheel_s
         status["settings"] = {
             "source": program.store.source,
             "problem": program.store.problem or None,

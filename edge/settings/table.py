@@ -149,6 +149,9 @@ TABLE = (
     _setting("pico.start_pin", 22, _PICO_PIN, "GP number of START.", restart=True),
     _setting("pico.buzzer_pin", 15, _PICO_PIN, "GP number of the buzzer.", restart=True),
     _setting("pico.button_pin", 14, _PICO_PIN, "GP number of the button.", restart=True),
+    _setting("pico.rtc", False, _BOOL,
+             "A DS3231 real-time clock is wired to GP4 (SDA) and GP5 (SCL).",
+             restart=True, revision=3),
 
     _setting("source.type", "ads1292", ("ads1292", "strap"),
              "Where heartbeats come from: the ECG chip, or on a Pi a Bluetooth chest strap.",

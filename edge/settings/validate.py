@@ -156,7 +156,10 @@ def _check_pico_pins(settings: "Settings") -> None:
                 "%s must be %s on pico.spi_bus %d, not %d."
                 % (key, _either(able), bus, settings[key])
             )
-    _claim_pins(settings, "pico.", dict.fromkeys((23, 24, 25), "the board itself"))
+    users = dict.fromkeys((23, 24, 25), "the board itself")
+    if settings["pico.rtc"]:
+        users[4] = users[5] = "pico.rtc"
+    _claim_pins(settings, "pico.", users)
 
 
 def _claim_pins(settings: "Settings", section: str, users: "dict[int, str]") -> None:

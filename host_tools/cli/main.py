@@ -18,6 +18,7 @@ from host_tools.terminal import printable
 # Each name is a module here, with a function `command` or, for a group, a Typer `app`.
 COMMANDS = {
     "Recordings": ("demo", "replay", "evaluate", "export", "report"),
+    "On yourself": ("straps", "forecast"),
     "The box": ("config", "status", "selftest", "live", "record", "journal", "deploy", "simulate"),
     "Analyses": ("compare-cleaning", "sinus", "fit-k", "wavelet", "evaluate-state", "fit-state"),
 }

@@ -16,16 +16,17 @@ def play_demo(progress: Progress | None = None) -> Trip:
 
 def _heard(trip: TripRecord, start_s: int, end_s: int) -> str:
     words = []
-    for time_s, event, detail in trip.events:
+    for event in trip.events:
+        time_s, (name, kind, *_) = event.time_s, f"{event.code}.".split(".")
         if not start_s <= time_s < end_s:
             continue
-        if event == "buzzer_on" and time_s < 1:
+        if name == "buzzer_on" and time_s < 1:
             words.append("start chirp")
-        elif event == "answered":
+        elif name == "answered":
             words.append("answered")
-        elif event in ("check", "alert"):
-            kind = detail.partition(":")[0] if event == "alert" else event
-            words.append(f"{_HEARD.get(kind, kind)} {clock(time_s)}")
+        elif name in ("check", "alert"):
+            heard = _HEARD.get(kind, kind) if name == "alert" else name
+            words.append(f"{heard} {clock(time_s)}")
     return ", ".join(words) or "silent"
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from edge.records import Beat, Sink, Window
 from edge.timebase import TICKS_MASK, TICKS_PER_MS, TICKS_PER_S, ticks_diff
+from host_tools.trip.events import code_of, coded
 from host_tools.trip.record import Event, window_row
 
 
@@ -48,8 +49,8 @@ class Recorder(Sink):
     def on_window(self, window: Window) -> None:
         self.windows.append(window_row(vars(window)))
 
-    def on_event(self, time_s: int, event: str, detail: str) -> None:
-        self.events.append(Event(float(time_s), event, detail))
+    def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
+        self.events.append(coded(float(time_s), event, detail, code_of(event, cause)))
 
     def on_pin(self, time_s: float, high: bool) -> None:
         self.events.append(Event(time_s, "buzzer_on" if high else "buzzer_off", ""))

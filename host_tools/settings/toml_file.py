@@ -61,8 +61,10 @@ def read_settings(path: str | Path) -> dict[str, Any]:
     return changes
 
 
-def load_settings(config: Path | None, overrides: Sequence[str] | None = ()) -> dict[str, Any]:
-    """Complete settings: the defaults, then the --config file, then each --set KEY=VALUE."""
+def load_settings(
+    config: Path | None, overrides: Sequence[str] | None = (), base: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """Complete settings: `base` or the defaults, then the --config file, then each --set."""
     changes = read_settings(config) if config else {}
     for override in overrides or ():
         key, equals, text = override.partition("=")
@@ -71,7 +73,7 @@ def load_settings(config: Path | None, overrides: Sequence[str] | None = ()) -> 
                 f"--set takes KEY=VALUE, such as cleaning.method=wavelet, not {override!r}."
             )
         changes.update([_checked(key, text.strip().strip("\"'"), "--set: ")])
-    return complete_settings(changes)
+    return complete_settings(changes, base)
 
 
 def complete_settings(

@@ -78,8 +78,8 @@ class _NarratedProgram(Program):
     def on_sound(self, pattern: tuple[int, ...]) -> None:
         self._driver.hear(pattern)
 
-    def on_event(self, time_s: int, event: str, detail: str) -> None:
-        super().on_event(time_s, event, detail)
+    def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
+        super().on_event(time_s, event, detail, cause)
         self._say(f"{clock(time_s):>8}  {event} {detail}")
 
 

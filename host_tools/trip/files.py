@@ -12,7 +12,15 @@ from host_tools.trip.record import Event, Table, TripRecord
 from host_tools.trip.summary import summarise
 
 # Enough decimals to hold the device's values exactly: 0.25 ms ticks, and thousandths elsewhere.
-_DECIMALS = {"time_s": 5, "p_s": 5, "t_s": 5, "rr_ms": 2, "end_s": 0, "sinus": 0}
+_DECIMALS = {
+    "time_s": 5,
+    "p_s": 5,
+    "t_s": 5,
+    "rr_ms": 2,
+    "end_s": 0,
+    "sinus": 0,
+    "next_check_in_s": 0,
+}
 
 
 def _cells(name: str, column: np.ndarray) -> Iterable[str]:
@@ -39,8 +47,8 @@ def write_trip(trip: TripRecord, folder: Path) -> None:
     write_table(folder / "beats.csv", trip.beats)
     write_table(folder / "windows.csv", trip.windows)
     events = (
-        (f"{time_s:.3f}", spreadsheet_text(event), spreadsheet_text(detail))
-        for time_s, event, detail in trip.events
+        (f"{event.time_s:.3f}", *map(spreadsheet_text, (event.event, event.detail, event.code)))
+        for event in trip.events
     )
-    write_csv(folder / "events.csv", Event._fields, events)
+    write_csv(folder / "events.csv", (*Event._fields, "code"), events)
     (folder / "summary.json").write_text(json.dumps(summarise(trip), indent=2) + "\n", "utf-8")

@@ -14,6 +14,7 @@ from edge.settings.table import defaults
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.errors import InputError
 from host_tools.recordings.model import EcgRecording, Floats
+from host_tools.trip.events import coded
 from host_tools.trip.packed_samples import millivolts, unpack
 from host_tools.trip.record import WINDOW_COLUMNS, Event, TripRecord, make_table, window_row
 from host_tools.trip.summary import WINDOW_STEP_S, span
@@ -68,7 +69,8 @@ class _Contents:
             window_row({**values, "end_s": time_s})  # raises unless the values make a row
             self.windows[time_s] = values
         elif kind == "event":
-            self.events[Event(float(time_s), str(content[0]), str(content[1]))] = None
+            event, detail, code = map(str, [*content, ""][:3])
+            self.events[coded(float(time_s), event, detail, code)] = None
         elif kind == "ecg":
             self.ecg[time_s - 1] = (max(int(content[0]), 1), str(content[1]))
         self.duration_s = max(self.duration_s, time_s)
@@ -82,7 +84,9 @@ class _Contents:
         self.duration_s -= cut_s
         self.started = self.started and start_time((-cut_s, self.started.isoformat()))
         self.windows = {end_s - cut_s: values for end_s, values in self.windows.items()}
-        self.events = {event._replace(time_s=event.time_s - cut_s): None for event in self.events}
+        self.events = {
+            coded(e.time_s - cut_s, e.event, e.detail, e.code): None for e in self.events
+        }
         self.ecg = {second - cut_s: samples for second, samples in self.ecg.items()}
 
     def _add_header(self, header: dict[str, Any]) -> None:

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from host_tools.recordings.model import Recording
+from host_tools.trip.events import Event as Event
 
 Table = dict[str, NDArray[Any]]  # columns by name; NaN or "" is unknown
 
@@ -31,14 +32,16 @@ WINDOW_MEASURES = {
     "drowsiness": "drowsiness_milli",
     "stress": "stress_milli",
 }
-WINDOW_COLUMNS = ("end_s", *WINDOW_MEASURES, "state", "reason")
-_TEXT_COLUMNS = {"label", "state", "reason"}
-
-
-class Event(NamedTuple):
-    time_s: float
-    event: str
-    detail: str
+WINDOW_COLUMNS = (
+    "end_s",
+    *WINDOW_MEASURES,
+    "state",
+    "reason",
+    "kss",
+    "next_check_in_s",
+    "next_check_cause",
+)
+_TEXT_COLUMNS = {"label", "state", "reason", "next_check_cause"}
 
 
 def make_table(names: Sequence[str], rows: Iterable[Sequence[Any]] = ()) -> Table:
@@ -53,11 +56,15 @@ def make_table(names: Sequence[str], rows: Iterable[Sequence[Any]] = ()) -> Tabl
 def window_row(window: Mapping[str, Any]) -> tuple[Any, ...]:
     """A row of WINDOW_COLUMNS from the attributes of an `edge.records.Window`."""
     measures = (window.get(name) for name in WINDOW_MEASURES.values())
+    kss, in_s = window.get("kss_milli"), window.get("next_check_in_s")
     return (
         window["end_s"],
         *(None if value is None else value / 1000 for value in measures),
         window["state"],
         window.get("reason", ""),
+        None if kss is None else kss / 1000,
+        None if in_s is None else float(in_s),
+        window.get("next_check_cause", ""),
     )
 
 

@@ -33,20 +33,24 @@ def span(seconds: float) -> str:
 
 def alerts(trip: TripRecord) -> list[dict[str, Any]]:
     found = []
-    for time_s, event, detail in trip.events:
-        if event == "alert":
-            kind, _, reason = detail.partition(":")
-            found.append({"time_s": time_s, "kind": kind, "reason": reason.strip()})
+    for event in trip.events:
+        if event.event == "alert":
+            kind = event.code.removeprefix("alert.").partition(".")[0]
+            reason = event.detail.removeprefix(f"{kind}:").strip()
+            found.append(
+                {"time_s": event.time_s, "kind": kind, "reason": reason, "code": event.code}
+            )
     return found
 
 
 def checks(trip: TripRecord) -> list[dict[str, Any]]:
     """Each check, with the seconds that its answer took, or None if it had none."""
     found: list[dict[str, Any]] = []
-    for time_s, event, detail in trip.events:
-        if event == "check":
-            found.append({"time_s": time_s, "reason": detail, "answer_s": None})
-        elif event == "answered" and found and (delay := re.match(r"\d+(\.\d+)?", detail)):
+    for event in trip.events:
+        time_s, name, detail = event
+        if name == "check":
+            found.append({"time_s": time_s, "reason": detail, "answer_s": None, "code": event.code})
+        elif name == "answered" and found and (delay := re.match(r"\d+(\.\d+)?", detail)):
             found[-1]["answer_s"] = float(delay[0])
     return found
 

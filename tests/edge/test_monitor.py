@@ -24,7 +24,7 @@ def main():
         micropython.heap_lock()
         try:
             chain.feed_file(monitor, file, block)
-            monitor.alerts.long_press()
+            monitor.alerts.mark_sleepy()
             monitor.finish()
         finally:
             micropython.heap_unlock()
@@ -41,7 +41,7 @@ def on_cpython(samples, changes=None, block=chain.BLOCK):
     log = chain.Log(ROOM)
     monitor = chain.build(changes or {}, log)
     chain.feed_file(monitor, io.BytesIO(samples), chain.new_block(block))
-    monitor.alerts.long_press()
+    monitor.alerts.mark_sleepy()
     monitor.finish()
     return list(log.lines())
 

@@ -32,7 +32,7 @@ class Notes(Sink):
     def on_second(self, time_s, condition):
         self.conditions.append(condition)
 
-    def on_event(self, time_s, event, detail):
+    def on_event(self, time_s, event, detail, cause):
         self.events.append((event, detail))
 
     def on_sound(self, pattern):

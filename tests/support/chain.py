@@ -41,7 +41,7 @@ class Log(Sink):
         self._put(w.k_amplitude_stress_milli, w.k_phase_stress_milli, None, None)
         self._put(w.drowsiness_milli, w.stress_milli, None, None)
 
-    def on_event(self, time_s, event, detail):
+    def on_event(self, time_s, event, detail, cause):
         self._put("event", time_s, event, detail)
 
     def on_sound(self, pattern):

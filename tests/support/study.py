@@ -59,8 +59,8 @@ class _Journalling(Recorder):
     def on_window(self, made):
         self._journal.add_window(made)
 
-    def on_event(self, time_s, event, detail):
-        super().on_event(time_s, event, detail)
+    def on_event(self, time_s, event, detail, cause):
+        super().on_event(time_s, event, detail, cause)
         self._journal.add_event(time_s, event, detail)
 
 

@@ -9,7 +9,7 @@ _CLOSE_WAIT_S = 5  # a dying card must not keep the service from stopping
 
 
 class PosixDisk(Disk):
-    """An SD card can take seconds over an fsync, so appends are synced on a thread."""
+    """An SD card can take seconds over an fsync, so what can wait is synced on a thread."""
 
     def __init__(self, folder: "str | os.PathLike[str]") -> None:
         super().__init__(os.fspath(folder))
@@ -17,6 +17,8 @@ class PosixDisk(Disk):
         self._unsynced: set[str] = set()
         self._syncer: threading.Thread | None = None
         self._sync_error: OSError | None = None
+        self._unwritten: dict[str, bytes] = {}
+        self._write_error: OSError | None = None
 
     def append(self, name: str, pieces: list[bytes]) -> None:
         error, self._sync_error = self._sync_error, None
@@ -28,10 +30,7 @@ class PosixDisk(Disk):
             self._unsynced.add(self._path(name))
             if created:
                 self._unsynced.add(self.folder)
-            if self._syncer is None:
-                syncer = threading.Thread(target=self._sync_all, daemon=True)
-                syncer.start()
-                self._syncer = syncer
+            self._start_syncer()
 
     def replace(self, name: str, content: bytes) -> None:
         draft = name + ".new"
@@ -39,6 +38,14 @@ class PosixDisk(Disk):
         _sync(self._path(draft))
         os.replace(self._path(draft), self._path(name))
         _sync(self.folder)
+
+    def replace_soon(self, name: str, content: bytes) -> None:
+        error, self._write_error = self._write_error, None
+        with self._lock:
+            self._unwritten[name] = content
+            self._start_syncer()
+        if error:
+            raise error
 
     def close(self) -> None:
         syncer = self._syncer
@@ -50,19 +57,32 @@ class PosixDisk(Disk):
         with open(self._path(name), mode, opener=_open_private) as file:
             file.write(b"".join(pieces))
 
+    def _start_syncer(self) -> None:
+        if self._syncer is None:
+            syncer = threading.Thread(target=self._sync_all, daemon=True)
+            syncer.start()
+            self._syncer = syncer
+
     def _sync_all(self) -> None:
         while True:
             with self._lock:
-                if not self._unsynced:
+                paths, self._unsynced = self._unsynced, set()
+                files, self._unwritten = self._unwritten, {}
+                if not (paths or files):
                     self._syncer = None
                     return
-                path = self._unsynced.pop()
-            try:
-                _sync(path)
-            except FileNotFoundError:
-                pass  # erased in the meantime
-            except OSError as error:
-                self._sync_error = error
+            for path in paths:
+                try:
+                    _sync(path)
+                except FileNotFoundError:
+                    pass  # erased in the meantime
+                except OSError as error:
+                    self._sync_error = error
+            for name, content in files.items():
+                try:
+                    self.replace(name, content)
+                except OSError as error:
+                    self._write_error = error
 
 
 def _open_private(path: str, flags: int) -> int:

@@ -51,7 +51,7 @@ class _Driver(Sink):
         self._unresponsive = unresponsive
         self._playing: tuple[int, tuple[int, ...]] = (0, START_CHIRP)
 
-    def on_event(self, time_s: int, event: str, detail: str) -> None:
+    def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
         if event == "check":
             self.heard.checks.append(time_s)
         elif event == "alert" and detail.startswith("drowsy"):
@@ -90,6 +90,7 @@ def rerun(
             ignored = alerts.state in (ALARM, SLOW_ALARM) or alerts.button == BUTTON_UNANSWERED
             if time_s == driver.press_s or (ignored and not unresponsive[time_s]):
                 alerts.press(1000 * REACTION_S)
+                alerts.release()
     for window in due.values():  # the input ended before the box could act on it
         judge.judge(window)
     driver.on_sound(())

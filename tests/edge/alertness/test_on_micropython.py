@@ -15,7 +15,7 @@ class Digest(r.Sink):
         self.count = 0
     def add(self, number):
         self.value = (self.value * 31 + number) % 1000003
-    def on_event(self, time_s, event, detail):
+    def on_event(self, time_s, event, detail, cause):
         self.add(time_s + len(detail))
         if event == "alert":
             self.alerts[self.count] = detail

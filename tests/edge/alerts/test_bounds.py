@@ -9,11 +9,11 @@ import pytest
 
 from edge import records
 from edge.alerts.patterns import BREAK_REMINDER, DROWSY_BURST, LOST_REMINDER, STRESS_CUE
-from edge.alerts.transitions import ALARM, BURST, SLOW_ALARM, TRANSITIONS, WATCHING
+from edge.alerts.transitions import ALARM, BURST, NAP, SLOW_ALARM, TRANSITIONS, WATCHING
 from edge.records import CLIPPED, FLAT, GOOD, LEAD_OFF, LOST, NO_HEART, NOISY
 from tests.support.cab import Cab
 
-SEEDS = range(30)
+SEEDS, DAYS = range(30), range(12)
 HEART, UNPLUGGED = (GOOD, NOISY), (LEAD_OFF, FLAT, CLIPPED)
 
 
@@ -42,6 +42,37 @@ def drive(seed, button, driver="random"):
     return cab
 
 
+@cache
+def working_day(seed, button=True):
+    """Four hours on a chip that senses the skin, with power cuts, naps, held buttons and clocks."""
+    rng = random.Random(seed)
+    method = rng.choice(["baseline", "fixed"])
+    cab = Cab({"alerts.button": button, "state.method": method}).set_clock(rng.uniform(0, 24))
+    cab.log, cab.cuts = [LOST], []
+    while cab.time_s < 4 * 3600:
+        condition = rng.choice([GOOD] * 12 + [NO_HEART, FLAT, LEAD_OFF, LOST])
+        signal = {"pulse": rng.uniform(45, 100), "condition": condition, "skin": True}
+        deed = rng.choice(["cut", "nap", "hold", "clock", "press", *["drive"] * 5])
+        if deed == "cut":  # a short stop, of known length or not
+            known = cab.monitor.clock.utc_s is not None and rng.random() < 0.5
+            cab.cuts.append(cab.restart(0 if known else None).time_s)
+        elif deed == "clock":
+            cab.set_clock(rng.uniform(0, 48))
+        elif deed == "nap" and rng.random() < 0.4:
+            cab.alerts.begin_nap()
+        elif deed == "press" and button:
+            cab.press()
+        elif deed == "hold" and button:
+            cab.alerts.press(500)
+            cab.run(10, **signal).alerts.hold()
+            if cab.run(rng.choice([1, 30, 700]), **signal).alerts.idle():
+                cab.alerts.button_failed()
+            cab.alerts.let_go()
+        cab.run(round(2 ** rng.uniform(2, 10)), answer=rng.random() < 0.8, **signal)
+        cab.log += [condition] * (len(cab.states) - len(cab.log))
+    return cab
+
+
 def every(button, driver="random"):
     return [drive(seed, button, driver) for seed in SEEDS]
 
@@ -63,7 +94,8 @@ def silences(cab, start_s, stop_s):
 
 
 def test_the_drives_reach_every_state():
-    assert {state for cab in every(True) for state in cab.states[1:]} == set(TRANSITIONS)
+    cabs = every(True) + [working_day(seed) for seed in DAYS]
+    assert {state for cab in cabs for state in cab.states[1:]} == set(TRANSITIONS)
 
 
 def test_without_a_button_bursts_are_short_and_few():
@@ -160,3 +192,30 @@ def test_gentle_sounds_keep_their_distance_and_cut_nothing_short(button):
         for (before_s, before), (at_s, pattern) in zip(cab.sounds, cab.sounds[1:], strict=False):
             if pattern in (STRESS_CUE, BREAK_REMINDER, LOST_REMINDER):
                 assert 1000 * (at_s - before_s) > sum(before)
+
+
+@pytest.mark.parametrize("seed", DAYS)
+def test_the_bounds_hold_through_power_cuts_naps_held_buttons_and_clocks(seed):
+    cab = working_day(seed)
+    urgent = cab.coded("check.no_heartbeat")
+    again = cab.coded("check.resumed") + cab.coded("check.let_go")
+    own = [at for at in cab.named("check") if at not in again]
+    assert busiest_hour(own) <= 9 and busiest_hour([at for at in own if at not in urgent]) <= 8
+    assert all(gap >= 1800 for gap in np.diff(cab.times(BREAK_REMINDER)))
+    for start, stop in runs([state in (ALARM, SLOW_ALARM) for state in cab.states]):
+        assert stop - start <= 600 and cab.states[start:stop].count(ALARM) <= 180
+    for start, stop in runs([state == NAP for state in cab.states]):
+        assert stop - start <= 1200 and not cab.sound_s(start + 2, max(stop - 1, start + 2))
+
+    ready = np.array([state == WATCHING for state in cab.states]) & (np.array(cab.log) == GOOD)
+    for at, event, detail in cab.events:  # a button that has failed asks nobody
+        if event == "button":
+            ready[at:] = (detail == "ready") & (np.array(cab.states[at:]) == WATCHING)
+    for start, stop in runs(ready & (np.array(cab.log) == GOOD)):
+        assert stop - start <= 1800 + 20 * (1 + sum(start < at < stop for at in cab.cuts))
+
+
+@pytest.mark.parametrize("seed", DAYS)
+def test_restarts_bring_no_more_bursts(seed):
+    bursts = working_day(seed, button=False).times(DROWSY_BURST)
+    assert bursts and busiest_hour(bursts) <= 4 and all(gap >= 600 for gap in np.diff(bursts))

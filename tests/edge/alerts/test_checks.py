@@ -157,7 +157,7 @@ def test_a_button_that_fails_in_mid_check_gives_one_burst():
 
 def test_a_sleepy_mark_is_confirmed_and_brings_checks_closer():
     cab = Cab(BUTTON).run(100)
-    cab.alerts.long_press()
+    cab.alerts.mark_sleepy()
     assert cab.named("sleepy") == cab.times(patterns.SLEEPY_NOTED) == [100]
     assert cab.run(2000, answer=True).named("check") == [899, 1799]
     assert len(cab.run(900, condition=LEAD_OFF).run(1700, answer=True).named("check")) == 2

@@ -1,7 +1,7 @@
 import pytest
 
 from edge.alerts.patterns import SETTINGS_FALLBACK, START_CHIRP
-from edge.devices.button import HELD, PRESSED, Button
+from edge.devices.button import LONG_PRESS, PRESSED, Button
 from edge.devices.buzzer import Buzzer
 from tests.support.bench import Bench
 
@@ -60,7 +60,7 @@ def test_a_stalled_loop_swallows_no_beep():
 def test_debouncing_at_a_reading_every_10_ms(readings, presses):
     button = Button(0)
     actions = [button.update(mark == "#", 10 * i) for i, mark in enumerate(readings)]
-    assert actions.count(PRESSED) == presses and HELD not in actions
+    assert actions.count(PRESSED) == presses and LONG_PRESS not in actions
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_debouncing_at_a_reading_every_10_ms(readings, presses):
 def test_a_long_press_is_one_of_about_two_seconds(start_ms, length_ms, held, stuck):
     button, down_ms = Button(0), range(start_ms, start_ms + length_ms)
     seen = [(button.update(at in down_ms, at), button.stuck) for at in range(0, 12_000, 50)]
-    assert (seen.count((HELD, False)), any(flag for _, flag in seen)) == (held, stuck)
+    assert (seen.count((LONG_PRESS, False)), any(flag for _, flag in seen)) == (held, stuck)
     assert not button.stuck
 
 

@@ -1,0 +1,164 @@
+"""What outlasts a power cut."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from edge import framing
+from edge.alerts.patterns import BREAK_REMINDER
+from edge.alerts.transitions import ALARM, CHECK
+from edge.disk import Disk
+from edge.ports.linux.disk import PosixDisk
+from edge.records import LEAD_OFF
+from edge.shift_store import ShiftStore
+from tests.support.box import Bench, PowerCut, failing_disk, steady_ecg
+from tests.support.cab import BUTTON, Cab
+
+
+def learnt(cab):
+    return cab.monitor.judge.baseline.learnt()
+
+
+@pytest.mark.parametrize("stop_s", [None, 60])
+def test_nine_hours_with_a_restart_every_100_minutes_have_their_break_reminders(stop_s):
+    cab = Cab().set_clock(8)
+    for _ in range(5):
+        cab.run(6000).restart(stop_s)
+    assert len(cab.run(2400 - 5 * (stop_s or 0)).times(BREAK_REMINDER)) == 14
+
+
+def test_restarts_every_25_minutes_do_not_put_off_the_checks():
+    cab = Cab(BUTTON)
+    for _ in range(4):
+        cab.run(1500, answer=True).restart()
+    assert np.diff(cab.named("check"), prepend=0) == pytest.approx([1800] * 3, abs=25)
+
+
+@pytest.mark.parametrize("state", [CHECK, ALARM])
+@pytest.mark.parametrize(("stop_s", "wait_s"), [(None, 0), (None, 200), (600, 0), (600, 200)])
+def test_an_open_check_or_alarm_is_a_check_once_the_heartbeat_is_back(state, stop_s, wait_s):
+    cab = Cab(BUTTON).set_clock(10).until(state).run(2).restart(stop_s)
+    assert cab.run(wait_s, condition=LEAD_OFF).run(10).coded("check.resumed") == [cab.time_s]
+    assert not cab.press().run(2).restart(stop_s).run(60).coded("check.resumed")[1:]
+
+
+def test_a_restart_ends_a_nap_with_a_check():
+    cab = Cab(BUTTON).run(100)
+    cab.alerts.begin_nap()
+    assert cab.run(60).restart().run(10).coded("check.resumed")
+
+
+@pytest.mark.parametrize(("stop_s", "goes_on"), [(870, True), (920, False), (10**7, False)])
+def test_a_known_stop_of_a_quarter_hour_is_a_break(stop_s, goes_on):
+    cab = Cab(BUTTON).set_clock(10).until(ALARM).run(5).restart(stop_s).run(15)
+    assert (cab.alerts.shift.wheel_s > 1700) == learnt(cab) == goes_on
+    assert len(cab.named("check")) == 1 + goes_on
+
+
+@pytest.mark.parametrize(("before_s", "after_s"), [(0, 0), (60, 0), (0, 60)])
+def test_an_unknown_stop_is_the_same_stint_only_with_a_heartbeat_on_both_sides(before_s, after_s):
+    cab = Cab(BUTTON).run(7500, answer=True).run(before_s, condition=LEAD_OFF).restart()
+    cab.run(after_s, condition=LEAD_OFF).run(15)
+    same = not (before_s or after_s)
+    assert (cab.alerts.shift.wheel_s > 7000) == learnt(cab) == same
+    assert cab.until(CHECK).coded("check.routine.long_drive")[-1] <= 7200 + 910
+
+
+def test_a_box_that_never_sees_a_break_lets_a_concern_run_out():
+    cab = Cab(BUTTON | {"alerts.check_often_after_min": 720}).until(ALARM).press().run(10)
+    cab.restart().run(60, condition=LEAD_OFF).run(3 * 3600, answer=True)
+    assert np.diff(cab.named("check"))[[1, -1]].tolist() == [600, 1800]
+
+
+def test_a_second_cut_while_the_engine_starts_loses_nothing():
+    cab = Cab().run(3000).restart().run(4, condition=LEAD_OFF).restart().run(15)
+    assert learnt(cab) and cab.alerts.shift.wheel_s > 2980
+
+
+@pytest.mark.parametrize(("wait_s", "stop_h", "wheel_s"), [(0, 10, 60), (40, 0.1, 3050)])
+def test_a_clock_that_comes_late_puts_the_guess_right(wait_s, stop_h, wheel_s):
+    cab = Cab().set_clock(8).run(3000).restart().run(wait_s, condition=LEAD_OFF).run(60)
+    cab.set_clock(8 + 3060 / 3600 + stop_h).run(1)
+    assert cab.alerts.shift.wheel_s == pytest.approx(wheel_s, abs=20)
+
+
+def test_a_clock_that_went_back_leaves_the_stop_unknown():
+    cab = Cab().set_clock(10).run(3000).restart(-3600).run(60, condition=LEAD_OFF)
+    assert cab.alerts.shift.wheel_s == 0
+
+
+def test_a_night_at_the_wheel_is_remembered_over_a_break():
+    rested = Cab().set_clock(24 + 9).run(20).monitor.sleep.kss_milli
+    cab = Cab().set_clock(24 + 1).run(4 * 3600).restart(4 * 3600).run(20)
+    assert cab.monitor.sleep.kss_milli > rested + 1000
+
+
+def loaded(folder):
+    cab = Cab(BUTTON)
+    return cab.alerts.shift, ShiftStore(Disk(str(folder)), cab.monitor, 10)
+
+
+def test_version_1_opens_whole(tmp_path):
+    shutil.copy(Path(__file__).with_name("version-1.shift"), tmp_path / "shift")
+    shift, store = loaded(tmp_path)
+    assert not store.problem
+    assert (shift.wheel_s, shift.checks_s[0], shift.owed) == (1804, 1799, "resumed")
+    assert shift.missed_until_s > shift.now_s == 1813 and any(shift.sleep)
+
+
+def test_a_cut_at_any_byte_leaves_the_old_record_or_the_new(tmp_path, monkeypatch):
+    shift, store = loaded(tmp_path)
+    shift.now_s, found = 1, set()
+    store.save()
+    shift.now_s = 2
+    for after in range((tmp_path / "shift").stat().st_size + 1):
+        with pytest.raises(PowerCut), failing_disk(monkeypatch, after):
+            store.save()
+        old, again = loaded(tmp_path)
+        found.add((old.now_s, again.problem))
+    store.save()
+    assert found == {(1, "")} and loaded(tmp_path)[0].now_s == 2
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda line: b"",
+        lambda line: line.replace(b"1804", b"1805"),
+        lambda line: framing.encode([1]),
+        lambda line: framing.encode(framing.decode(line) | {"version": 2}),
+        lambda line: framing.encode(eval(str(framing.decode(line)).replace("1804", "'x'"))),
+    ],
+)
+def test_a_damaged_record_means_a_fresh_start_and_a_note(tmp_path, spoil):
+    line = Path(__file__).with_name("version-1.shift").read_bytes()
+    (tmp_path / "shift").write_bytes(spoil(line))
+    shift, store = loaded(tmp_path)
+    assert "damaged" in store.problem and (shift.wheel_s, shift.owed) == (0, "")
+
+
+def test_the_program_stores_the_shift_as_it_goes_even_with_no_journal(tmp_path):
+    box = Bench(tmp_path)
+    box.push({"journal.enabled": False})
+    box.run(45).rig.port.disk.close()
+    assert Bench(tmp_path).run(15).request("status")["wheel_s"] > 30
+
+
+def test_a_pico_stores_the_shift_only_when_it_writes_the_journal(tmp_path):
+    box = Bench(tmp_path, steady_ecg(60), "pico").run(40)
+    assert not list(tmp_path.iterdir())
+    box.request("trips", flush=True)
+    box.rig.port.disk.close()
+    assert loaded(tmp_path)[0].wheel_s > 25
+
+
+def test_a_failing_disk_is_named_and_stops_nothing(tmp_path):
+    cab, disk = Cab(), PosixDisk(tmp_path)
+    store = ShiftStore(disk, cab.monitor, 10)
+    (tmp_path / "shift.new").mkdir()
+    for _ in range(2):
+        store.save()
+        disk.close()
+    assert "disk failed" in store.problem
