@@ -1,4 +1,4 @@
-"""Repairs the raw stream: bridges lost and clipped samples, and takes out lone spikes."""
+"""Repairs the raw stream: bridges lost and clipped samples, and takes out spikes, as of a pacemaker."""
 
 from edge.compat import const
 from edge.timebase import (
@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 REPAIRED_MASK = const(127)  # the ring holds one step of the pipeline and the bridge behind it
 BRIDGE = const(10)  # 40 ms: a longer hole could hide a whole QRS, so it counts as a gap
 _LONGEST_TIP = const(60)  # 240 ms; a signal that stays at the rail any longer is stuck there
-_SPIKE_RATIO = const(5)  # no QRS or mains wave is this much steeper than the samples beside it
+_SPIKE_REACH = const(5)  # samples on each side of a spike's top that show it to be one
+_SPIKE_RATIO = const(4)  # its height over the change around it; a narrow QRS stays under 3
 
 
 class Repair:
@@ -34,7 +35,11 @@ class Repair:
         self._hole = 0  # missing samples just before `head`, up to BRIDGE + 1
         self._at_rail = 0  # samples of a clipped tip so far
         self.last = 0
-        self._step = 0  # 0.5 mV in counts; a smaller step is no spike
+        self._step = 0  # 0.5 mV in counts
+        # A step this large may start a spike. It settles near the steepest step of QRS, so that
+        # spikes are found in an ECG of any size, and few samples need a second look.
+        self._steep = 0
+        self._watch = 0  # samples still to be tried as the top of a spike
         self._far_from_rail = 0
 
     def set_gain(self, gain: int) -> None:
@@ -57,13 +62,15 @@ class Repair:
                 rise = self._safe_step(last)
                 fall = -rise
             head += 1
+        if head > REPAIRED_MASK:
+            self._steep -= self._steep >> 4
         self.head = head & REPAIRED_MASK
         self.last = last
 
     def _safe_step(self, last: int) -> int:
         """Steps smaller than this need no second look: they cannot even creep to a rail."""
         settled = self.started and self._hole == 0 and abs(last) < self._far_from_rail
-        return self._step if settled else 0
+        return self._steep if settled and not self._watch else 0
 
     def _inspect(self, sample: int, head: int) -> int:
         """Deal with a mark, a big step or the end of a hole, and return the value to store."""
@@ -74,7 +81,7 @@ class Repair:
             for i in range(REPAIRED_MASK + 1):
                 self.repaired[i] = sample
         elif self._hole == 0:
-            self._remove_spike(sample, head)
+            self._watch_for_spike(sample, head)
         elif self._hole <= BRIDGE:
             self._bridge(sample, head)
         else:
@@ -110,18 +117,32 @@ class Repair:
         for back in range(1, steps):
             repaired[(head - back) & REPAIRED_MASK] = sample - rise * back // steps
 
-    def _remove_spike(self, sample: int, head: int) -> None:
-        """If `sample` comes back from an excursion of one or two samples, bridge that."""
-        repaired = self.repaired
-        fall = abs(repaired[(head - 1) & REPAIRED_MASK] - sample)
-        if fall < self._step:
+    def _watch_for_spike(self, sample: int, head: int) -> None:
+        """After a steep step, try each sample near it, once those that follow it have come."""
+        if abs(sample - self.repaired[head - 1]) >= self._steep:
+            self._watch = _SPIKE_REACH + 2
+            self._steep = min(self._steep + (self._steep >> 2) + 16, self._step)
+        elif self._watch:
+            self._watch -= 1
+        self.repaired[head] = sample
+        self._remove_spike(head - _SPIKE_REACH)  # a negative index wraps round by itself
+
+    def _remove_spike(self, top: int) -> None:
+        """Flatten a peak that is over within 8 ms of its top, with a calm signal on both sides.
+
+        Samples are taken in pairs, which cancels the ringing that a recorder's filter adds.
+        """
+        x = self.repaired
+        peak = 2 * x[top]
+        left, right = x[top - 2] + x[top - 3], x[top + 2] + x[top + 3]
+        height = max(peak - max(left, right), min(left, right) - peak)
+        if height < self._steep:
             return
-        for width in range(1, 3):
-            before = repaired[(head - width - 1) & REPAIRED_MASK]
-            earlier = repaired[(head - width - 2) & REPAIRED_MASK]
-            earliest = repaired[(head - width - 3) & REPAIRED_MASK]
-            slope = max(abs(before - earlier), abs(earlier - earliest))
-            if fall > _SPIKE_RATIO * width * width * (abs(sample - before) + slope):
-                self._hole = width
-                self._bridge(sample, head)
-                return
+        before, after = x[top - 4] + x[top - 5], x[top + 4] + x[top + 5]
+        # A spike that runs straight into a paced QRS ends on another level, and stays as its mark.
+        if height > _SPIKE_RATIO * (abs(left - before) + abs(right - after) + abs(after - before)):
+            self._steep = min(self._steep, height >> 2)
+            for away in range(-4, 5):
+                line = (before * (9 - 2 * away) + after * (9 + 2 * away)) // 36
+                if abs(x[top + away] - line) > height >> 6:  # spares a QRS under a huge spike
+                    x[top + away] = line

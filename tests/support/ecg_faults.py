@@ -6,6 +6,7 @@ Each returns the spoilt ECG and the stretches, in seconds, in which beats cannot
 from dataclasses import replace
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from tests.support.ecg import FS, at_pulse, t_waves
 
@@ -48,6 +49,22 @@ def _plus_samples(mv, width=1):
     return lambda ecg: ecg.mv + np.where(np.arange(len(ecg.mv)) % 431 < width, mv, 0)
 
 
+def paced(ecg, height, lead_s=0.2, chip=False):
+    """Pacing spikes of 2 ms before every other run of seven beats, `height` times as tall as QRS.
+
+    They ring as a resampled recording's do, or else have passed the chip's sinc³ filter.
+    """
+    spikes = np.zeros(8 * len(ecg.mv))
+    at = np.round((ecg.beats_s - lead_s) * 8 * FS).astype(int)
+    at = at[(np.arange(len(at)) % 14 < 7) & (at >= 0)]
+    spikes[at[:, None] + np.arange(4)] = height * ecg.qrs_mv
+    if not chip:
+        return ecg.mv + resample_poly(spikes, 1, 8)
+    for _ in range(3):
+        spikes = np.convolve(spikes, np.ones(8) / 8, "same")
+    return ecg.mv + spikes[::8]
+
+
 def _clipped_at_rail(ecg):
     """An offset leaves room for only 60 % of each complex's larger side."""
     level = ecg.mv - np.median(ecg.mv)
@@ -74,6 +91,7 @@ FAULTS = {
     "clipped at the rail": _throughout(_clipped_at_rail),
     "lone spikes": _throughout(_plus_samples(20)),
     "double spikes": _throughout(_plus_samples(-200, 2)),
+    "pacing spikes": _throughout(lambda ecg: paced(ecg, 10)),
     "lone full-scale samples": _throughout(_plus_samples(2 * RAIL_MV)),
     "lone lost samples": _throughout(_plus_samples(np.nan)),
     "pulse of 30": lambda ecg: (at_pulse(ecg, 30), ()),

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from edge.monitor import Monitor
-from edge.records import DOUBTFUL, FLAT, NO_HEART, Sink
+from edge.records import DOUBTFUL, FLAT, NO_HEART, NORMAL, Sink
 from edge.settings.table import defaults
 from edge.sources.chip import Detector
 from tests.support.data import counts
 from tests.support.ecg import Detection, annotated, drawn, noise
-from tests.support.ecg_faults import FAULTS, RECOVERY_S, heartless
+from tests.support.ecg_faults import FAULTS, RECOVERY_S, heartless, paced
 
 
 def assert_survives(clean, fault):
@@ -35,6 +35,23 @@ def test_a_dead_stretch_holds_no_beat(fault):
     ecg, [(start_s, stop_s)] = FAULTS[fault](drawn(120))
     times_s = Detection(ecg.mv).times_s
     assert not any((times_s > start_s + 1.2) & (times_s < stop_s - 5.2))
+
+
+@pytest.mark.parametrize("chip", [False, True])
+@pytest.mark.parametrize("size", [0.05, 1])
+@pytest.mark.parametrize(("height", "lead_s"), [(3, 0.3), (10, 0.2), (-30, 0.2), (10, 0.05)])
+def test_a_pacing_spike_is_no_beat_and_moves_none(height, lead_s, size, chip):
+    ecg = drawn(25)
+    found = Detection(size * paced(ecg, height, lead_s, chip))
+    assert found.times_s == pytest.approx(ecg.beats_s, abs=0.003)
+    assert set(found.labels) == {NORMAL}
+
+
+def test_a_spike_that_starts_a_paced_complex_is_left_to_mark_it(data):
+    ecg = annotated(data / "mitdb" / "104").cut(1020, 120)
+    found = Detection(ecg.mv)
+    assert found.score(ecg).f1 == 100
+    assert DOUBTFUL not in found.labels[10:]
 
 
 class Findings(Sink):
