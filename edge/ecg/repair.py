@@ -1,4 +1,4 @@
-"""Repairs the raw stream: bridges lost and clipped samples, and takes out spikes, as of a pacemaker."""
+"""Repairs the raw stream: bridges lost and clipped samples, and takes out pacing spikes."""
 
 from edge.compat import const
 from edge.timebase import (
