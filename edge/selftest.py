@@ -45,7 +45,7 @@ class SelfTest:
             _noise(results.get("noise_nv")),
             _sample_rate(status["rate_millihz"]),
             _electrodes(results.get("loose")),
-            _buzzer(panel),
+            buzzer_check(panel),
         ]
 
 
@@ -91,7 +91,7 @@ def _electrodes(loose: "list[str] | None") -> "Check":
     return _check("electrodes", not loose, detail, " That is normal while nobody wears them.")
 
 
-def _buzzer(panel: "Panel") -> "Check":
+def buzzer_check(panel: "Panel") -> "Check":
     if panel.fault == NO_BUZZER:
         return _check("buzzer", False, panel.detail, " " + REMEDIES[NO_BUZZER])
     return _check("buzzer", None, "The box cannot hear it: there should have been four ticks")

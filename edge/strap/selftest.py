@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from edge.selftest import _buzzer
+from edge.selftest import buzzer_check
 from edge.strap.faults import OF_THE_COMPUTER, REMEDIES
 from edge.strap.states import BEATING, SEARCHING, WORDS
 from edge.timebase import elapsed_ms
@@ -37,7 +37,7 @@ class SelfTest:
             ("battery", *_battery(strap)),
         )
         named = [dict(zip(("name", "ok", "detail"), check)) for check in checks]
-        return [*named, _buzzer(panel)]
+        return [*named, buzzer_check(panel)]
 
 
 def _battery(strap: dict[str, Any]) -> tuple[bool | None, str]:

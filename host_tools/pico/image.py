@@ -24,7 +24,13 @@ BLOCK_BYTES = 4096  # littlefs gives whole blocks to a file, and two to a folder
 _MAIN = "edge.ports.rp2.main"
 _FIRMWARE = "edge.ports.rp2.firmware"
 _LOADER = "edge/ports/rp2/loader.mpy"
-_NOT_COMPILED = (_MAIN, "edge.ports.linux.", "edge.port_contract", "edge.link.contract")
+_NOT_COMPILED = (
+    _MAIN,
+    "edge.ports.linux.",
+    "edge.strap.",
+    "edge.port_contract",
+    "edge.link.contract",
+)
 _FOLDER_LINE = re.compile(rb'^FOLDER = "(/firmware-[ab])"', re.MULTILINE)
 
 
