@@ -9,6 +9,7 @@ from edge.loop import Loop
 from edge.recent_signal import RecentSignal
 from edge.settings.store import SettingsStore
 from edge.settings.table import Settings
+from edge.shift_store import ShiftStore
 
 
 class Program(Protocol):
@@ -18,6 +19,7 @@ class Program(Protocol):
     store: SettingsStore
     settings: Settings
     journal: Journal
+    shift_store: ShiftStore
     loop: Loop
     server: Server
     recent: RecentSignal

@@ -5,6 +5,8 @@ import os
 from binascii import b2a_base64, hexlify
 
 from edge import __version__
+from edge.clock.sleep import OLDEST_TOLD_S
+from edge.clock.wall import utc_seconds
 from edge.disk import explain, is_missing
 from edge.journal.files import file_name
 from edge.link.rare_modules import SELFTEST, load_next, needed_for
@@ -26,6 +28,8 @@ _SETTINGS_PER_REPLY = 24
 _FREQUENT = ("signal", "status", "read", "selftest_result")
 _BEATS_PER_REPLY = 64
 _UTC_SHAPE = "0000-00-00T00:00:00Z"
+_CLOCK_SLACK_S = 60
+_CLOCK_KEYS = ("utc_s", "offset_s", "source", "rtc_ahead_s", "rtc_written")
 
 
 class Requests:
@@ -71,11 +75,36 @@ class Requests:
         utc = request.get("utc")
         if not isinstance(utc, str) or _shape(utc) != _UTC_SHAPE:
             raise Refusal("argument", "utc must look like 2030-01-31T08:00:00Z.")
+        offset_s = request.get("offset_s")
+        if offset_s is not None and not (type(offset_s) is int and -43200 <= offset_s <= 50400):
+            raise Refusal("argument", "offset_s must be a whole number from -43200 to 50400.")
+        monitor = self._program.loop.monitor
+        date = [int(utc[:4])] + [int(utc[at : at + 2]) for at in range(5, 18, 3)]
+        utc_s = utc_seconds(date)
+        if utc_s is not None:
+            monitor.clock.set(utc_s, offset_s, "host")
+            if monitor.clock.set_rtc and offset_s is not None:
+                monitor.clock.set_rtc(date, offset_s)
         self._program.journal.set_clock(utc)
+        return {}
+
+    def do_slept(self, request: "Message") -> "Message":
+        start_s, end_s = _number(request, "start_s"), _number(request, "end_s")
+        monitor = self._program.loop.monitor
+        now_s = monitor.clock.utc_s
+        if now_s is None or monitor.clock.offset_s is None:
+            raise Refusal("no_clock", "The box does not know the local time.")
+        if not now_s - OLDEST_TOLD_S <= start_s < end_s <= now_s + _CLOCK_SLACK_S:
+            raise Refusal("argument", "The sleep must be over, and have begun within 48 hours.")
+        monitor.sleep.tell(start_s, end_s)
+        self._program.shift_store.due = True
         return {}
 
     def do_status(self, request: "Message") -> "Message":
         program = self._program
+        clock, sleep = program.loop.monitor.clock, program.loop.monitor.sleep
+        if sleep.catch_up():
+            raise NotYet
         alerts, journal = program.loop.monitor.alerts, program.journal
         status = program.loop.status()
         status["counters"]["rejected_lines"] = program.server.rejected
@@ -84,6 +113,14 @@ class Requests:
         status["window"] = program.window
         status.update(alerts.status())
         status["checks"] = program.checks
+        status["shift"] = {"problem": program.shift_store.problem or None}
+        status["clock"] = {key: getattr(clock, key) for key in _CLOCK_KEYS}
+        status["sleep"] = {
+            "model": program.settings["sleep.model"],
+            "usual": program.settings["sleep.usual"],
+            "kss_milli": sleep.kss_milli,
+            "told": sleep.told(),
+        }
         status["settings"] = {
             "source": program.store.source,
             "problem": program.store.problem or None,

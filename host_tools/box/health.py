@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from edge.records import FILLING
 from edge.strap.states import WORDS
 from host_tools.box.client import Box, Message
+from host_tools.box.sleep import clock_in_words, sleepiness_in_words
 from host_tools.errors import CabpulseError
+from host_tools.trip.summary import span
 
 _SELFTEST_S = 30  # the box gives up after 12
 _POLL_S = 0.2
@@ -15,6 +17,7 @@ _SOURCES = {"stored": "stored", "last_good": "the last good ones", "defaults": "
 _ALERTING = {
     "check": "WAITING FOR A PRESS",
     "second_call": "SECOND CALL",
+    "answering": "the button is down",
     "alarm": "ALARM",
     "slow_alarm": "ALARM, a burst a minute",
 }
@@ -22,6 +25,12 @@ _BUTTONS = {
     "none": "off, as no button is fitted",
     "faulty": "off until the faulty button is pressed again",
     "unanswered": "off until the next press, as an alarm went unanswered; check the button's wires",
+}
+_PRESENCES = {
+    "driving": "a driver is there",
+    "unseen": "somebody is there, but no heartbeat is found",
+    "napping": "the driver is taking a nap",
+    "absent": "nobody is there",
 }
 _VERDICTS = {True: "pass", False: "FAIL", None: "listen"}
 
@@ -46,6 +55,11 @@ def status_rows(status: Message) -> Iterator[tuple[str, str]]:
     yield "State", _state(status["window"])
     if "button" in status:  # a box of release 0.1 asks nobody
         yield "Checks", _checks(status)
+    if "clock" in status:  # and one of 0.2 keeps no shift
+        yield "Next check", _next_check(status)
+        yield "Shift", _shift(status)
+        yield "Sleepiness", sleepiness_in_words(status)
+        yield "Clock", clock_in_words(status)
     alert = status["alert"]
     yield "Last alert", f"{clock(alert[0])} {alert[1]}" if alert else "none"
     yield "Counters", _counters(status["counters"])
@@ -107,6 +121,21 @@ def _checks(status: Message) -> str:
         parts.append(f"{checks['answered']} of {checks['asked']} answered")
         parts.append(f"the last at {clock(time_s)} ({reason}), {outcome}")
     return "; ".join(filter(None, parts)) or "none yet"
+
+
+def _next_check(status: Message) -> str:
+    if due := status["next_check"]:
+        when = f"in {span(due['in_s'])}" if due["in_s"] else "now"
+        return f"{when} ({due['reason']})"
+    if status["button"] != "ready":
+        return "none, as the box has no working button"
+    return "after this one" if status["alerting"] in _ALERTING else "none until a driver is there"
+
+
+def _shift(status: Message) -> str:
+    presence = _PRESENCES.get(status["presence"], status["presence"])
+    text = f"{presence}; {span(status['wheel_s'])} at the wheel since the last break"
+    return ". ".join(filter(None, [text, status["shift"]["problem"]]))
 
 
 def _counters(counters: Message) -> str:

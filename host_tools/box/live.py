@@ -17,13 +17,15 @@ from host_tools.box.samples import Stream
 from host_tools.recordings.model import Floats
 from host_tools.terminal import printable
 from host_tools.trip.packed_samples import millivolts
+from host_tools.trip.sleepiness import CAUTION_KSS, FATIGUE_KSS
 
 _SHOWN_S = 6
 _FRAME_S = 0.2
 _LEAST_SPAN_MV = 0.5  # so that a flat line is not blown up into a signal
 _PULSE_BEATS = 9
-_ROWS_BESIDE_TRACE = 18
+_ROWS_AROUND_TRACE = 3  # the frame and the marks of the beats
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
+_CALM_STATES = ("watching", "unmonitored", "answering", "nap")
 _STATE_STYLES = {"awake": "green", "learning": "cyan", "drowsy": "bold red", "stress": "bold red"}
 
 
@@ -71,11 +73,9 @@ def draw(mv: Floats, columns: int, rows: int) -> tuple[list[str], float]:
     return ["".join(chr(0x2800 + c) if c else " " for c in row) for row in cells], float(span_mv)
 
 
-def _strip(trace: Trace, status: Message, console: Console) -> Panel:
+def _strip(trace: Trace, status: Message, console: Console, free_rows: int) -> Panel:
     columns = max(console.width - 4, 8)
-    lines, span_mv = draw(
-        trace.mv, columns, int(np.clip(console.height - _ROWS_BESIDE_TRACE, 3, 16))
-    )
+    lines, span_mv = draw(trace.mv, columns, int(np.clip(free_rows - _ROWS_AROUND_TRACE, 3, 16)))
     marks = {
         int((beat_s - trace.end_s + _SHOWN_S) / _SHOWN_S * columns) for beat_s in trace.beats_s
     }
@@ -102,11 +102,13 @@ def _heartbeat(status: Message) -> Panel:
 
 def _facts(status: Message) -> Table:
     state = (status["window"] or {}).get("state", "learning")
+    kss = (status.get("sleep", {}).get("kss_milli") or 0) / 1000
     styles = {
         "State": _STATE_STYLES.get(state, "yellow"),
         "Signal": "" if status["signal"] == "good" else "yellow",
         "Fault": "bold red" if status["fault"] else "",
-        "Checks": "" if status.get("alerting") in (None, "watching", "unmonitored") else "bold red",
+        "Checks": "" if status.get("alerting", "watching") in _CALM_STATES else "bold red",
+        "Sleepiness": "bold red" if kss >= FATIGUE_KSS else "yellow" if kss >= CAUTION_KSS else "",
     }
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
@@ -122,7 +124,7 @@ def watch(box: Box, console: Console) -> None:
         rows = dict(status_rows(status))
         facts = "; ".join(
             f"{label.lower()} {rows[label]}"
-            for label in ("Strap", "Signal", "State", "Fault", "Checks")
+            for label in ("Strap", "Signal", "State", "Fault", "Checks", "Next check", "Sleepiness")
             if label in rows
         )
         print(printable(f"{clock(status['time_s'])} {facts}"), file=console.file, flush=True)
@@ -133,6 +135,8 @@ def watch(box: Box, console: Console) -> None:
             if trace:
                 trace.update()
             status = read_status(box)
-            top = _strip(trace, status, console) if trace else _heartbeat(status)
-            screen.update(Group(top, _facts(status)), refresh=True)
+            facts = _facts(status)
+            free_rows = console.height - len(console.render_lines(facts))
+            top = _strip(trace, status, console, free_rows) if trace else _heartbeat(status)
+            screen.update(Group(top, facts), refresh=True)
             time.sleep(_FRAME_S)

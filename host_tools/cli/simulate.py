@@ -42,8 +42,9 @@ def command(
     """Run a box with no hardware, until Ctrl-C. The INPUT `demo` is the synthetic drive."""
     if os.name != "posix":
         raise CabpulseError("simulate needs a pseudo-terminal. Run it on Linux, macOS or WSL.")
+    from host_tools.sim.inputs import open_input
     from host_tools.sim.scene import parse_scene
-    from host_tools.sim.virtual_box import open_input, simulate
+    from host_tools.sim.virtual_box import simulate
 
     scene = parse_scene(answer_until, clock, slept, press)
     switches = parse_faults(faults or ())

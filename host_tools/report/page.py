@@ -8,7 +8,7 @@ from string import Template
 
 from edge import __version__
 from host_tools.errors import CabpulseError
-from host_tools.report import details, verdict
+from host_tools.report import details, schedule, verdict
 from host_tools.report.timeline import timeline_data
 from host_tools.trip.record import TripRecord
 
@@ -35,7 +35,7 @@ def render(trip: TripRecord) -> str:
         "strips": details.strips(trip),
         "spectra": details.spectra(trip),
         "stretches": details.stretches(trip),
-        "missing": details.why_missing(trip),
+        "missing": {**details.why_missing(trip), **schedule.why_missing(trip)},
     }
     return Template(_asset("page.html")).substitute(
         name=escape(trip.name),

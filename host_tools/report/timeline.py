@@ -8,10 +8,14 @@ import numpy as np
 from edge.alertness.judge import choose_rule, score
 from edge.records import DROWSY, STRESS
 from edge.settings.table import defaults
+from host_tools.report import schedule
 from host_tools.trip.record import TripRecord
+from host_tools.trip.sleepiness import CAUTION_KSS, FATIGUE_KSS
 from host_tools.trip.summary import alerts, checks, sleepy_marks, state_runs
 
-_WINDOW_SERIES = ("end_s", "hr_bpm", "lf_ms2", "hf_ms2", "lf_hf", "drowsiness", "stress", "quality")
+_WINDOW_SERIES = (
+    "end_s", "hr_bpm", "lf_ms2", "hf_ms2", "lf_hf", "drowsiness", "stress", "quality", "kss",
+)  # fmt: skip
 
 
 def pack(values: np.ndarray) -> str:
@@ -31,8 +35,18 @@ def timeline_data(trip: TripRecord) -> dict[str, Any]:
         "alerts": [[alert["time_s"], alert["kind"]] for alert in alerts(trip)],
         "checks": [[check["time_s"], check["answer_s"] is not None] for check in checks(trip)],
         "sleepy": sleepy_marks(trip),
-        "windows": {name: pack(trip.windows[name]) for name in _WINDOW_SERIES},
+        "naps": schedule.naps(trip),
+        "reasons": schedule.reason_runs(trip),
+        "windows": {
+            **{name: pack(trip.windows[name]) for name in _WINDOW_SERIES},
+            "next_check_min": pack(trip.windows["next_check_in_s"] / 60),
+        },
         "raw": [pack(trip.beats["time_s"]), pack(trip.beats["rr_ms"])],
         "clean": [pack(trip.intervals["end_s"]), pack(trip.intervals["rr_ms"])],
-        "thresholds": {"drowsiness": drowsy_milli / 1000, "stress": stress_milli / 1000},
+        "thresholds": {
+            "drowsiness": drowsy_milli / 1000,
+            "stress": stress_milli / 1000,
+            "caution": CAUTION_KSS,
+            "fatigue": FATIGUE_KSS,
+        },
     }

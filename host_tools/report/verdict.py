@@ -5,9 +5,13 @@ from collections.abc import Iterable
 from html import escape
 from typing import Any
 
+import numpy as np
+
 from edge import records
 from edge.settings.table import defaults
+from host_tools.report import schedule
 from host_tools.trip.record import TripRecord
+from host_tools.trip.sleepiness import rounded
 from host_tools.trip.summary import checks_in_words, clock, span, summarise
 
 _KINDS = {
@@ -16,6 +20,8 @@ _KINDS = {
     "lost": "Monitoring lost",
     "fault": "Box fault",
     "break": "Break reminder",
+    "fatigue": "Predicted fatigue",
+    "battery": "Low battery",
 }
 _JUDGED_STATES = (records.AWAKE, records.DROWSY, records.STRESS)
 _ALERTS_SHOWN = 10  # the others fold away
@@ -54,7 +60,7 @@ def _judged_s(facts: dict[str, Any]) -> int:
     return sum(facts["state_s"].get(state, 0) for state in _JUDGED_STATES)
 
 
-def _tiles(facts: dict[str, Any]) -> str:
+def _tiles(trip: TripRecord, facts: dict[str, Any]) -> str:
     pulse = facts["median_hr_bpm"]
     tiles = {
         "Time monitored": span(facts["duration_s"]),
@@ -62,6 +68,8 @@ def _tiles(facts: dict[str, Any]) -> str:
         "State judged for": span(_judged_s(facts)),
         "Median pulse": "unknown" if pulse is None else f"{pulse:.0f} a minute",
     }
+    if np.isfinite(trip.windows["kss"]).any():
+        tiles["Predicted sleepiness"] = f"up to {rounded(np.nanmax(trip.windows['kss']))} of 9"
     if facts["checks"]:
         tiles["Checks answered"] = checks_in_words(facts)
     cells = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in tiles.items())
@@ -80,8 +88,10 @@ def _alert_list(alerts: list[dict[str, Any]]) -> str:
     return f'<ul class="alerts">{items}</ul>' if alerts else ""
 
 
-def _check_list(facts: dict[str, Any]) -> str:
+def _check_list(trip: TripRecord, facts: dict[str, Any]) -> str:
     rows = [{"time_s": at, "kind": "Driver", "reason": "I feel sleepy"} for at in facts["sleepy_s"]]
+    for start_s, end_s in schedule.naps(trip):
+        rows.append({"time_s": start_s, "kind": "Nap", "reason": span(end_s - start_s)})
     for check in facts["checks"]:
         delay_s = check["answer_s"]
         outcome = "Not answered" if delay_s is None else f"Answered in {delay_s:.1f} s"
@@ -109,10 +119,11 @@ def html(trip: TripRecord) -> str:
             f'<p class="quiet">{escape(_origin(facts, trip.direct))}</p>',
             *(f'<p class="note">{escape(note)}</p>' for note in trip.notes),
             f'<p id="verdict">{headline(facts, trip.windows["reason"].tolist())}</p>',
-            _tiles(facts),
+            _tiles(trip, facts),
             _alert_list(first),
             more if rest else "",
-            _check_list(facts),
+            _check_list(trip, facts),
+            f'<p class="quiet" id="next-check">{escape(schedule.last_plan(trip))}</p>',
         ]
     )
 

@@ -71,14 +71,14 @@ def run_counts(
     """Give the monitor the counts that the chip and its driver would. See `run_ecg`."""
     with closing(_Cab(settings, sink, on_pin, scene)) as cab:
         detector, fed = Detector(settings, cab.monitor), 0
-        for block in _blocks(chunks, settings):
+        for block in count_blocks(chunks, settings):
             fed += len(block)
             cab.wait_until(fed / SAMPLE_RATE_HZ)
             detector.feed(block, len(block))  # type: ignore[arg-type]
         detector.finish()
 
 
-def _blocks(chunks: Chunks, settings: dict[str, Any]) -> Iterator[list[int]]:
+def count_blocks(chunks: Chunks, settings: dict[str, Any]) -> Iterator[list[int]]:
     """A second at a time, in lists, which CPython indexes faster than arrays."""
     scale = counts_per_mv(settings["ecg.gain"])
     waiting: list[int] = []
@@ -118,7 +118,7 @@ def run_beats(
 
     with closing(_Cab(settings, sink, on_pin, scene)) as cab:
         added = 0
-        for second, (count, beating) in enumerate(_seconds(times, gaps, duration_s), 1):
+        for second, (count, beating) in enumerate(beat_seconds(times, gaps, duration_s), 1):
             cab.wait_until(second)
             added = add_beats(added, count)
             cab.monitor.end_second(GOOD if beating else NO_HEART)
@@ -127,7 +127,7 @@ def run_beats(
         cab.monitor.finish()
 
 
-def _seconds(
+def beat_seconds(
     times: NDArray[np.float64], after_gap: NDArray[np.bool_], duration_s: float
 ) -> Iterable[tuple[int, bool]]:
     """For each whole second: the number of beats so far, and whether it lies outside a gap."""

@@ -21,12 +21,11 @@ from edge.program import Program
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.errors import InputError
 from host_tools.recordings.model import EcgRecording, Floats, Recording
-from host_tools.recordings.opening import open_recording
 from host_tools.sim.driver import Driver
 from host_tools.sim.fault_plan import Switch
 from host_tools.sim.rig import Rig
 from host_tools.sim.scene import NO_BUTTON_NOTE, NO_SCENE, Scene
-from host_tools.sim.synthetic import demo_drive, synthetic_ecg
+from host_tools.sim.synthetic import synthetic_ecg
 from host_tools.trip.summary import clock
 
 Say = Callable[[str], None]
@@ -81,13 +80,6 @@ class _NarratedProgram(Program):
     def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
         super().on_event(time_s, event, detail, cause)
         self._say(f"{clock(time_s):>8}  {event} {detail}")
-
-
-def open_input(source: str, channel: str | None, fs: float | None, unit: str | None) -> Recording:
-    """As for replay; but `demo`, unless a record has that name, is the synthetic drive."""
-    if source == "demo" and not (Path(source).is_file() or Path("demo.hea").exists()):
-        return demo_drive()
-    return open_recording(source, channel, fs, unit)
 
 
 def simulate(

@@ -77,18 +77,28 @@ function stateTraces() {
   const checks = (answered) => TIMELINE.checks.filter((check) => check[1] === answered).map(([time]) => time);
   return [
     ...bands, alerts,
+    segments(TIMELINE.naps.map(([from, to]) => [from, 0.8, to, 0.8]), { color: colour("nap"), width: 4 }),
     marks(checks(true), "circle", "awake", "check answered"),
     marks(checks(false), "circle-open", "no_signal", "check not answered"),
     marks(TIMELINE.sleepy, "diamond", "drowsy", "felt sleepy"),
   ];
 }
 
-function thresholdTraces() {
-  const dashed = (name, state, dash) => {
-    const level = TIMELINE.thresholds[name];
-    return segments([[view[0], level, view[1], level]], { color: colour(state), width: 1, dash });
-  };
-  return [dashed("stress", "stress", "dash"), dashed("drowsiness", "drowsy", "dot")];
+function threshold(name, state, dash) {
+  const level = TIMELINE.thresholds[name];
+  return segments([[view[0], level, view[1], level]], { color: colour(state), width: 1, dash });
+}
+
+// Why the next check is due, as a band under the time that is left until it.
+const REASONS = [...new Set(TIMELINE.reasons.map((run) => run[2]))];
+const REASON_COLOURS = ["#9cc7e8", "#e69f00", "#3f9e77", "#d1402a", PURPLE, "#4d5663", "#a3541c", "#e58fb8"];
+const reasonColour = (reason) => REASON_COLOURS[REASONS.indexOf(reason) % REASON_COLOURS.length];
+
+function reasonTraces() {
+  return REASONS.map((reason) => {
+    const runs = TIMELINE.reasons.filter((run) => run[2] === reason);
+    return segments(runs.map(([from, to]) => [from, 0, to, 0]), { color: reasonColour(reason), width: 8 });
+  });
 }
 
 const PANELS = [
@@ -98,8 +108,20 @@ const PANELS = [
       ...Object.entries(STATE_NAMES).map(([state, name]) => [name, colour(state)]), ["▼ alert"],
       ...(TIMELINE.checks.length ? [["● check answered"], ["○ not answered"]] : []),
       ...(TIMELINE.sleepy.length ? [["◆ felt sleepy"]] : []),
+      ...(TIMELINE.naps.length ? [["nap", colour("nap")]] : []),
     ],
     yaxis: { range: [0, 1], visible: false },
+  },
+  {
+    title: "Predicted sleepiness (Karolinska scale, 1 to 9)", empty: DATA.missing.kss,
+    series: [windowSeries("kss", "rating", colour("fatigue"))],
+    extra: () => [threshold("caution", "stress", "dash"), threshold("fatigue", "drowsy", "dot")],
+    legend: [["broken lines: checks come more often"]], yaxis: { range: [2.8, 9.6], tickvals: [3, 5, 7, 9] },
+  },
+  {
+    title: "Minutes until the next check, and why", empty: DATA.missing.plan,
+    series: [windowSeries("next_check_min", "minutes left", BLUE)], extra: reasonTraces,
+    legend: REASONS.map((reason) => [reason, reasonColour(reason)]),
   },
   { title: "Heart rate (beats a minute)", series: [windowSeries("hr_bpm", "pulse", BLUE)] },
   {
@@ -112,7 +134,8 @@ const PANELS = [
   },
   { title: "LF/HF", yaxis: { rangemode: "tozero" }, series: [windowSeries("lf_hf", "LF/HF", BLUE)] },
   {
-    title: "Scores", height: 150, extra: thresholdTraces, legend: [["broken lines: thresholds"]],
+    title: "Scores", height: 150, legend: [["broken lines: thresholds"]],
+    extra: () => [threshold("stress", "stress", "dash"), threshold("drowsiness", "drowsy", "dot")],
     series: [
       windowSeries("drowsiness", "drowsiness", colour("drowsy")),
       windowSeries("stress", "stress", colour("stress")),

@@ -1,4 +1,3 @@
-import errno
 from datetime import datetime
 
 import pytest
@@ -6,26 +5,7 @@ import pytest
 from edge.clock.ds3231 import attach
 from edge.clock.wall import WallClock
 from host_tools.trip.times_of_day import box_time
-
-
-class Chip:
-    """The registers after first power: 2000-01-01, with the oscillator-stop flag set."""
-
-    def __init__(self):
-        self.registers = bytearray.fromhex("00000001010100 00000000000000 1c88")
-        self.wired = True
-
-    def _select(self, address):
-        if address != 0x68 or not self.wired:
-            raise OSError(errno.EIO)
-
-    def readfrom_mem(self, address, start, count):
-        self._select(address)
-        return bytes(self.registers[start : start + count])
-
-    def writeto_mem(self, address, start, data):
-        self._select(address)
-        self.registers[start : start + len(data)] = data
+from tests.support.ds3231 import Chip
 
 
 def power_up(chip):

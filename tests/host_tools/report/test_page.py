@@ -138,3 +138,21 @@ def test_the_spectrum_holds_the_power_of_a_tone():
     density = power_density(ends_s, 800 + 30 * np.sin(2 * np.pi * 0.25 * ends_s))
     assert np.nansum(density) * 0.005 == pytest.approx(30**2 / 2, rel=0.03)
     assert 0.01 + 0.005 * np.nanargmax(density) == pytest.approx(0.25)
+
+
+def test_it_shows_the_rating_the_next_check_and_a_nap(chromium, tmp_path):
+    night = cabpulse.replay_rr(
+        [900, 940] * 650,
+        settings={"alerts.button": True, "alerts.nap_min": 5},
+        clock="04:00",
+        slept="23:00-07:00",
+        press=[700, 700.5, 701],
+        answer_until=9999,
+    )
+    with browser.report(chromium, saved(night, tmp_path)) as page:
+        assert "predicted fatigue" in page.inner_text("#verdict")
+        assert "up to 7.6 of 9" in page.inner_text(".tiles")
+        assert "last sleep predict sleepiness (7 or more)" in page.inner_text("#next-check")
+        assert "Nap 5 min" in page.text_content("#checks")
+        assert "the nap is over" in page.inner_text("#timeline")
+        assert page.evaluate(RANGES) == [[0, night.duration_s]] * 9

@@ -74,3 +74,23 @@ def test_presses_without_effect_are_noted():
     notes = " ".join(PLAYERS["rr"](press=[99]).notes)
     assert "No button is fitted" in notes
     assert "before the press at 99 s" in notes
+
+
+@pytest.mark.parametrize("play", PLAYERS.values(), ids=PLAYERS)
+def test_the_clock_and_the_last_sleep_reach_the_model(play):
+    trip = play(clock="05:00", slept="03:00-06:00")
+    assert trip.windows["kss"] == pytest.approx(8.29, abs=0.02)
+    assert "ended at 06:00, 23.0 h before" in trip.notes[-1]
+
+
+def test_a_replay_has_no_clock_of_its_own():
+    assert np.isnan(PLAYERS["chip"]().windows["kss"]).all()
+
+
+@pytest.mark.parametrize("play", PLAYERS.values(), ids=PLAYERS)
+@pytest.mark.parametrize(
+    ("press", "code"), [([20, 20.3, 20.6], "nap.begun"), ([(16, 13)], "alert.drowsy.held")]
+)
+def test_presses_begin_a_nap_or_an_alarm_beside_an_answering_driver(play, press, code):
+    events = play(settings=BUTTON, press=press, answer_until=99).events
+    assert code in [event.code for event in events]
