@@ -1,0 +1,202 @@
+"""One drive, from the first chirp to the report."""
+
+import math
+import shlex
+import time
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from edge import __version__
+from edge.strap.items import printable
+from host_tools import terminal
+from host_tools.errors import CabpulseError
+from host_tools.laptop.awake import elapsed_ms, kept_awake
+from host_tools.laptop.endings import Ending, caught_endings
+from host_tools.laptop.feeds import Feed, RecordingFeed, StrapFeed, only_strap
+from host_tools.laptop.keyboard import Keyboard, has_keyboard
+from host_tools.laptop.pacing import Pacer
+from host_tools.laptop.screen import Screen
+from host_tools.laptop.speaker import Speaker
+from host_tools.laptop.storage import Storage, killed_drive, state_folder, stored_state
+from host_tools.laptop.view import view
+from host_tools.recordings.formats.drive_log import LONGEST_MS, NOTE, Header
+from host_tools.recordings.model import EcgRecording, Recording
+from host_tools.replay.logged_box import LoggedBox
+from host_tools.report.saving import save_trip
+from host_tools.trip.summary import describe
+from host_tools.trip.times_of_day import Span, box_time, last_sleep
+
+NO_SOUND = (
+    "There is no sound device, so the terminal's bell rings in place of the buzzer. "
+    "The bell may be silent or too quiet to wake you."
+)
+NO_TERMINAL = "There is no terminal, so there is no button: no checks and no alarm, only a warning."
+NOT_KEPT_AWAKE = "The laptop could not be kept awake. Turn off its sleep and its lock screen."
+
+_VIEW_EVERY_MS = 200
+_CRASH_BEEP_MS = 1500  # as on a Pi: longer than any beep of an alert
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the user asked for. Without a `recording`, the heartbeats come from a strap."""
+
+    settings: dict[str, Any]
+    out: Path
+    recording: Recording | None = None
+    seconds: float | None = None
+    slept: Span | None = None
+    inputs: tuple[Path, ...] = ()  # files that must not be overwritten
+
+
+def drive(plan: Plan) -> None:
+    """Monitor until told to stop. However that happens, the results are saved."""
+    if killed := killed_drive(plan.out):
+        _say(f"An earlier drive did not end. To get its report, run: {_replay_command(killed)}")
+    header = _header(plan)
+    with caught_endings() as ending:
+        running = _Drive(plan, header)
+        try:
+            running.monitor(ending)
+        finally:
+            running.save()
+    running.fail_if_never_monitored()
+
+
+def _header(plan: Plan) -> Header:
+    settings = dict(plan.settings)
+    settings["alerts.button"] = settings["alerts.button"] and has_keyboard()
+    settings["source.type"] = "ads1292" if plan.recording else "strap"
+    name = plan.recording.name if plan.recording else settings["source.strap"]
+    if not plan.recording and not name:
+        strap = only_strap(_say)
+        name, settings["source.strap"] = strap["name"] or strap["address"], strap["address"]
+        _say(f"Using {name}. To be sure of it next time, add: --strap {shlex.quote(name)}")
+    started = datetime.now().astimezone().replace(microsecond=0)
+    clock = box_time(started)
+    return Header(
+        name=printable(name),
+        started=started,
+        settings=settings,
+        clock=clock,
+        slept=plan.slept and last_sleep(plan.slept, *clock),
+        # A recording is nobody's shift, so it neither takes one up nor leaves one.
+        files={} if plan.recording else stored_state(state_folder()),
+    )
+
+
+class _Drive:
+    def __init__(self, plan: Plan, header: Header) -> None:
+        self._plan = plan
+        self._box = LoggedBox(header, lambda on, time_ms: self._speaker.set(on, time_ms))
+        self._storage = Storage(plan.out, header.started, state_folder())
+        self._storage.add_line(header.line(__version__))
+        if not plan.recording:
+            self._box.disk.on_replace = self._storage.keep
+        self._speaker: Speaker
+        self._fault: dict[str, str] | None = None
+
+    def monitor(self, ending: Ending) -> None:
+        plan, box, storage = self._plan, self._box, self._storage
+        settings = box.header.settings
+        _say(f"The log is {storage.log_path}. Ctrl-C ends the drive and writes the report.")
+        with ExitStack() as stack:
+            stack.callback(storage.close)
+            keyboard = Keyboard(elapsed_ms) if has_keyboard() else None
+            lasting = [NO_TERMINAL] * (not keyboard)
+            lasting += [NOT_KEPT_AWAKE] * (not stack.enter_context(kept_awake()))
+            if keyboard:
+                stack.enter_context(keyboard.listening())
+            screen = stack.enter_context(closing(Screen(self._key_help(keyboard))))
+            self._speaker = Speaker(settings["buzzer.tone_hz"], screen.ring_bell)
+            stack.callback(self._speaker.close)
+            feed: Feed = (
+                RecordingFeed(plan.recording, settings)
+                if plan.recording
+                else StrapFeed(settings["source.strap"])
+            )
+            end_ms = min(LONGEST_MS, feed.end_ms, 1000 * (plan.seconds or math.inf))
+            pacer = Pacer(box, feed, keyboard, storage.add_line, math.ceil(end_ms))
+            for note in plan.recording.notes if plan.recording else ():
+                pacer.add(NOTE, note)
+            try:
+                self._run(pacer, screen, ending, lasting)
+            except Exception as error:
+                self._after_crash(pacer, error)
+                raise
+            self._fault = box.program.loop.status()["fault"]
+            pacer.finish()
+
+    def _run(self, pacer: Pacer, screen: Screen, ending: Ending, lasting: list[str]) -> None:
+        box, shown_ms = self._box, -math.inf
+        while not ending.asked and box.time_ms < pacer.end_ms:
+            pacer.step()
+            if elapsed_ms() - shown_ms < _VIEW_EVERY_MS or box.time_ms >= pacer.end_ms:
+                continue
+            shown_ms = elapsed_ms()
+            warnings = [*self._troubles(), *lasting]
+            for warning in warnings:
+                if warning not in box.notes:
+                    pacer.add(NOTE, warning)
+            screen.show(view(box, [pacer.last_sleep] * bool(pacer.last_sleep) + warnings))
+
+    def _troubles(self) -> list[str]:
+        storage = self._storage
+        found = {
+            NO_SOUND: not self._speaker.works,
+            f"The log cannot be written: {storage.log_problem}.": storage.log_problem,
+            f"The shift cannot be stored in {state_folder()}: {storage.state_problem}.": (
+                storage.state_problem
+            ),
+        }
+        return [words for words, present in found.items() if present]
+
+    def _key_help(self, keyboard: Keyboard | None) -> str:
+        keys = []
+        if keyboard:
+            button = self._box.header.settings["alerts.button"]
+            keys = ["Space: I am awake"] * button + ["S: I feel sleepy"] + ["N: nap"] * button
+        skip = "\nF: skip to the next sound" * bool(keyboard and self._plan.recording)
+        return "    ".join([*keys, "Ctrl-C: end"]) + skip
+
+    def _after_crash(self, pacer: Pacer, error: Exception) -> None:
+        """The driver is not being monitored any more, and must hear that."""
+        with suppress(Exception):
+            pacer.add(NOTE, f"An error ended the drive: {type(error).__name__}.")
+            pacer.finish()
+        self._speaker.set(True, self._box.time_ms)
+        time.sleep(_CRASH_BEEP_MS / 1000)
+
+    def save(self) -> None:
+        plan, box, log = self._plan, self._box, self._storage.log_path
+        recording = plan.recording
+        if isinstance(recording, EcgRecording):
+            played = min(recording.length, math.ceil(box.time_ms / 1000 * recording.fs))
+            recording = replace(recording, length=played)
+        trip = replace(box.trip(recording), files=plan.inputs)
+        try:
+            save_trip(trip, plan.out)
+        except Exception:
+            _say(f"The results could not be saved. To try again, run: {_replay_command(log)}")
+            raise
+        _say(describe(trip))
+        _say(f"Results are in {plan.out}; open {plan.out / 'report.html'}")
+
+    def fail_if_never_monitored(self) -> None:
+        if self._fault and not self._box.found.beats:
+            raise CabpulseError(self._fault["remedy"])
+
+
+def _replay_command(log: Path) -> str:
+    return shlex.join(
+        ["cabpulse", "replay", log.as_posix(), "--out", log.with_suffix("").as_posix()]
+    )
+
+
+def _say(text: str) -> None:
+    """The terminal may be gone."""
+    with suppress(OSError):
+        terminal.say(text)
