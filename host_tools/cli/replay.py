@@ -29,15 +29,17 @@ def command(
 
     from host_tools.output import check_destination
     from host_tools.recordings.opening import open_recording
-    from host_tools.replay.player import replay
+    from host_tools.replay.player import own_settings, replay
     from host_tools.report.saving import FILES, save_trip
     from host_tools.settings.toml_file import load_settings
     from host_tools.sim.scene import parse_scene
     from host_tools.trip.summary import describe
 
     scene = parse_scene(answer_until, clock, slept, press)
-    settings = load_settings(config, overrides)
+    settings = load_settings(config, overrides)  # a mistake shows before a long read or download
     recording = open_recording(source, channel, fs, unit)
+    if logged := own_settings(recording):
+        settings = load_settings(config, overrides, logged)
     inputs = (*recording.files, *([config] if config else []))
     check_destination(out, FILES, inputs)
     with terminal.progress(recording.name) as progress:

@@ -7,13 +7,14 @@ import numpy as np
 
 from edge.records import DOUBTFUL
 from host_tools.errors import InputError
+from host_tools.recordings.formats.drive_log import DriveLog
 from host_tools.recordings.model import EcgRecording, Recording
 from host_tools.replay.recorder import Recorder
 from host_tools.replay.result import Trip
 from host_tools.settings.toml_file import complete_settings
 from host_tools.sim.direct import run_beats, run_counts
 from host_tools.sim.rig import run_ecg
-from host_tools.sim.scene import Scene, parse_scene
+from host_tools.sim.scene import NO_SCENE, Scene, parse_scene
 from host_tools.trip.record import BEAT_COLUMNS, INTERVAL_COLUMNS, WINDOW_COLUMNS, make_table
 
 Progress = Callable[[float], None]  # takes the share done, 0 to 1
@@ -46,13 +47,20 @@ def replay(
     nothing else in it.
     """
     scene = scene or parse_scene(answer_until)
-    complete = complete_settings({key: _plain(value) for key, value in (settings or {}).items()})
+    changes = {key: _plain(value) for key, value in (settings or {}).items()}
+    complete = complete_settings(changes, own_settings(recording))
+    if isinstance(recording, DriveLog) and scene == NO_SCENE:
+        from host_tools.replay.logged_box import replay_log
+
+        return replay_log(recording, complete, progress)
     found = _ProgressRecorder(recording.duration_s, progress) if progress else Recorder()
     play(recording, complete, found, direct, scene=scene)
     beats = make_table(BEAT_COLUMNS, found.beats)
     notes = list(recording.notes)
     if not (beats["label"] != DOUBTFUL).any():
         notes.append(_no_heart(recording))
+    if isinstance(recording, DriveLog):
+        notes.append("Only the log's beats were used, and not its keys, clock or shift.")
     notes += scene.notes(complete, recording.duration_s)
     return Trip(
         name=recording.name,
@@ -68,6 +76,11 @@ def replay(
         notes=tuple(notes),
         direct=direct,
     )
+
+
+def own_settings(recording: Recording) -> dict[str, Any] | None:
+    """Those of a logged drive, which take the place of the defaults."""
+    return recording.header.settings if isinstance(recording, DriveLog) else None
 
 
 def play(

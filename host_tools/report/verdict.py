@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from edge import records
+from edge import causes, records
 from edge.settings.table import defaults
 from host_tools.report import schedule
 from host_tools.trip.record import TripRecord
@@ -23,8 +23,17 @@ _KINDS = {
     "fatigue": "Predicted fatigue",
     "battery": "Low battery",
 }
+# These sound as an alert for drowsiness does, but say nothing of it.
+_CODES = {
+    f"alert.{causes.VANISHED_ALERT}": "No heartbeat",
+    f"alert.{causes.HELD_DOWN}": "Button held down",
+}
 _JUDGED_STATES = (records.AWAKE, records.DROWSY, records.STRESS)
 _ALERTS_SHOWN = 10  # the others fold away
+
+
+def _title(alert: dict[str, Any], otherwise: str) -> str:
+    return _CODES.get(alert.get("code", "")) or _KINDS.get(alert["kind"], otherwise)
 
 
 def headline(facts: dict[str, Any], reasons: Iterable[str] = ()) -> str:
@@ -32,7 +41,7 @@ def headline(facts: dict[str, Any], reasons: Iterable[str] = ()) -> str:
 
     `reasons` are those of the windows whose measures were withheld.
     """
-    counts = Counter(_KINDS.get(alert["kind"], "Other").lower() for alert in facts["alerts"])
+    counts = Counter(_title(alert, "Other").lower() for alert in facts["alerts"])
     judged_s = _judged_s(facts)
     total = f"{counts.total() or 'No'} alert{'s' * (counts.total() != 1)}"
     if len(counts) > 1:
@@ -81,7 +90,7 @@ def _alert_list(alerts: list[dict[str, Any]]) -> str:
         f'<li class="{alert["kind"] if alert["kind"] in _KINDS else "other"}">'
         f'<button data-time="{alert["time_s"]:.0f}" title="Show on the timeline">'
         f"{clock(alert['time_s'])}</button>"
-        f"<span><b>{escape(_KINDS.get(alert['kind'], alert['kind']))}</b> "
+        f"<span><b>{escape(_title(alert, alert['kind']))}</b> "
         f"{escape(alert['reason'])}</span></li>"
         for alert in alerts
     )
@@ -104,6 +113,8 @@ def _origin(facts: dict[str, Any], direct: bool) -> str:
     if facts["source"] == "journal":
         when = f"started {facts['started']}" if facts["started"] else "with no clock time"
         return f"Journal of a box, {when}."
+    if facts["started"]:
+        return f"Drive on a laptop, started {facts['started']}."
     if facts["source"] == "beats":
         return "Replay of beat times, with no ECG."
     way = "straight into the monitor" if direct else "through the simulated chip"

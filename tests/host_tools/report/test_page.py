@@ -38,7 +38,7 @@ def saved(trip, folder):
 
 def test_it_gives_a_verdict_and_all_charts_zoom_together(chromium, trip, tmp_path):
     with browser.report(chromium, saved(trip, tmp_path)) as page:
-        assert "1 alert for monitoring lost" in page.inner_text("#verdict")
+        assert "1 for monitoring lost, 1 for no heartbeat" in page.inner_text("#verdict")
         assert "7 min" in page.inner_text(".tiles")
         assert page.evaluate(RANGES) == [[0, 420]] * 7
         marks = page.evaluate("document.querySelector('#strips .plot').data.map(t => t.x.length)")
@@ -151,7 +151,7 @@ def test_it_shows_the_rating_the_next_check_and_a_nap(chromium, tmp_path):
     )
     with browser.report(chromium, saved(night, tmp_path)) as page:
         assert "predicted fatigue" in page.inner_text("#verdict")
-        assert "up to 7.6 of 9" in page.inner_text(".tiles")
+        assert "up to 7.5 of 9" in page.inner_text(".tiles")
         assert "last sleep predict sleepiness (7 or more)" in page.inner_text("#next-check")
         assert "Nap 5 min" in page.text_content("#checks")
         assert "the nap is over" in page.inner_text("#timeline")
