@@ -45,6 +45,7 @@ OUT_OF_RANGE = "lost.clipped"
 BURIED = "lost.no_heart"
 NO_STRAP = "lost.strap_quiet"
 TOO_IRREGULAR = "lost.irregular"
+TOO_STEADY = "lost.no_variability"
 TOO_POOR = "lost.poor"
 
 WORDS = {
@@ -80,5 +81,6 @@ WORDS = {
     BURIED: "lost: no heartbeat can be found in the signal",
     NO_STRAP: "lost: the strap sends no heartbeat",
     TOO_IRREGULAR: "lost: the rhythm has been too irregular to judge for minutes",
+    TOO_STEADY: "lost: the heartbeat does not vary, as with a stuck sensor or a pacemaker",
     TOO_POOR: "lost: the signal has been too poor to judge for minutes",
 }

@@ -60,11 +60,16 @@ class ShiftStore:
                 self._monitor.judge.baseline.restore(self._levels)
                 self._levels = None
             elif time_s >= AT_ONCE_S:
-                self._levels = None
                 self._doubt_stint()
         elif timed and (shift.changed or shift.away_s < BREAK_S):  # a parked box spares its disk
             wait_s = self._every_s // 5 - 1 if shift.changed else self._every_s
             self.due = self.due or time_s - self._saved_s >= wait_s
+
+    def save_soon(self) -> None:
+        """A host has changed the shift, and may unplug the box at once."""
+        if self._levels is not None:
+            self._doubt_stint()
+        self.due = True
 
     def save(self) -> None:
         self.due = False
@@ -136,6 +141,7 @@ class ShiftStore:
 
         A box that is off during every break never sees one, so those reasons must run out.
         """
+        self._levels = None
         if self._stop_known:
             return
         shift: Shift = self._shift

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import typer
+from typer.testing import CliRunner
 
 import cabpulse
 import cabpulse.analysis
@@ -60,3 +61,9 @@ def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
     exec(re.search(r"```python\n(.*?)```", text("commands.md"), re.DOTALL)[1], {})
     assert capsys.readouterr().out.startswith("74.")
     assert (tmp_path / "cabpulse-out" / "report.html").exists()
+
+
+@pytest.mark.parametrize("words", [[], ["replay"], ["journal"], ["journal", "erase"]])
+def test_help_shows_no_python_type(words):
+    shown = CliRunner().invoke(build(), [*words, "--help"]).output
+    assert "--help" in shown and not re.search(r"<\w+|\{", shown)

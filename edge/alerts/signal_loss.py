@@ -20,6 +20,7 @@ from edge.records import (
     LEAD_OFF,
     LOST,
     NO_HEART,
+    NO_VARIABILITY,
     NOISY,
     STRAP_QUIET,
 )
@@ -31,6 +32,7 @@ _NO_HEARTBEAT = {
     STRAP_QUIET: causes.NO_STRAP,
     NO_HEART: causes.BURIED,
 }
+_UNJUDGED = {IRREGULAR: causes.TOO_IRREGULAR, NO_VARIABILITY: causes.TOO_STEADY}
 
 _UNJUDGED_DRAIN = const(3)  # a driver judged under a quarter of the time is not being monitored
 # A heartbeat in over three quarters of the seconds shows a driver, however often it is cut.
@@ -166,4 +168,4 @@ class SignalLoss:
         if self._unjudged_s == 0:
             self._unjudged = ""
         elif self._unjudged_s == UNJUDGED_AFTER_S and not self._unjudged:
-            self._unjudged = causes.TOO_IRREGULAR if self._reason == IRREGULAR else causes.TOO_POOR
+            self._unjudged = _UNJUDGED.get(self._reason, causes.TOO_POOR)

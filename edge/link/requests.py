@@ -97,7 +97,7 @@ class Requests:
         if not now_s - OLDEST_TOLD_S <= start_s < end_s <= now_s + _CLOCK_SLACK_S:
             raise Refusal("argument", "The sleep must be over, and have begun within 48 hours.")
         monitor.sleep.tell(start_s, end_s)
-        self._program.shift_store.due = True
+        self._program.shift_store.save_soon()
         return {}
 
     def do_status(self, request: "Message") -> "Message":

@@ -13,7 +13,9 @@ def command(
     out: Out = DEFAULT_OUT,
     start: Annotated[
         float,
-        typer.Option("--start", metavar="SECONDS", help="Where the 1024 drawn intervals begin."),
+        typer.Option(
+            "--start", metavar="SECONDS", help="The pictures show 1024 intervals from this time."
+        ),
     ] = 0,
     channel: Channel = None,
     fs: Fs = None,

@@ -8,7 +8,10 @@ import typer
 from host_tools import terminal
 from host_tools.cli.port import Port
 
-app = typer.Typer(help="Write, check, push or pull settings.", no_args_is_help=True)
+app = typer.Typer(
+    help="Write or check a settings file, send it to the box, or fetch the box's settings.",
+    no_args_is_help=True,
+)
 
 DEFAULT_FILE = Path("cabpulse.toml")
 File = Annotated[Path, typer.Argument(metavar="[FILE]", help="The settings file (TOML).")]
@@ -68,7 +71,8 @@ def push(
 @app.command()
 def pull(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Left out, they are printed.")
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="Where to write them. Without it they are printed."),
     ] = None,
     force: Force = False,
     port: Port = None,

@@ -5,7 +5,7 @@ from host_tools.cli.options import DEFAULT_OUT, Out
 
 
 def command(out: Out = DEFAULT_OUT) -> None:
-    """Run a synthetic drive through the whole path. Needs no network or hardware."""
+    """Replay a made-up drive and write its report. This needs no network or hardware."""
     from host_tools.output import check_destination
     from host_tools.replay.demo import play_demo, timeline
     from host_tools.report.saving import FILES, save_trip

@@ -34,7 +34,7 @@ def command(
     overrides: Set = None,
     direct: Direct = False,
 ) -> None:
-    """Score the detected beats against reference annotations, within 150 ms."""
+    """Compare the detected beats with a record's reference annotations."""
     from host_tools.analysis.beats.evaluation import describe, evaluate, total
     from host_tools.settings.toml_file import load_settings
 

@@ -24,7 +24,7 @@ def command(
         bool,
         typer.Option(
             "--by-pulse",
-            help="Take recordings, one for each person, and label their windows by the pulse.",
+            help="Take recordings, one for each person, and label their windows by heart rate.",
         ),
     ] = False,
     out: Out = DEFAULT_OUT,
@@ -32,7 +32,7 @@ def command(
     fs: Fs = None,
     unit: Unit = None,
 ) -> None:
-    """Fit thresholds on the spectral ratio K, and write them as settings for the box."""
+    """Fit thresholds on K, a ratio of slow to fast RR changes, and write them as settings."""
     from host_tools.analysis.k import results as k_results
     from host_tools.analysis.k.fit import fit_k
     from host_tools.analysis.k.windows import labelled_windows, pulse_windows

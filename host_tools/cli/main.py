@@ -12,14 +12,25 @@ from typing import Annotated
 import typer
 
 from edge import __version__
+from host_tools.cli.plain_help import Command, Group
 from host_tools.errors import CabpulseError, InputError
 from host_tools.terminal import printable
 
 # Each name is a module here, with a function `command` or, for a group, a Typer `app`.
 COMMANDS = {
     "Recordings": ("demo", "replay", "evaluate", "export", "report"),
-    "On yourself": ("straps", "forecast"),
-    "The box": ("config", "status", "selftest", "live", "record", "journal", "deploy", "simulate"),
+    "On yourself": ("straps", "drive", "forecast"),
+    "The box": (
+        "config",
+        "status",
+        "selftest",
+        "live",
+        "slept",
+        "record",
+        "journal",
+        "deploy",
+        "simulate",
+    ),
     "Analyses": ("compare-cleaning", "sinus", "fit-k", "wavelet", "evaluate-state", "fit-state"),
 }
 
@@ -35,20 +46,27 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """An open driver monitor. Not a medical or certified safety device."""
+    """An open driver monitor. It is not a medical or certified safety device.
+
+    To see it at work, run `cabpulse demo`.
+    """
 
 
 def build(only: str | None = None) -> typer.Typer:
     """The command tree. Naming the command in use saves importing the others."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
     app.callback()(_root)
     panels = {name: panel for panel, names in COMMANDS.items() for name in names}
     for name in [only] if only in panels else panels:
         module = import_module(f"host_tools.cli.{name.replace('-', '_')}")
         if hasattr(module, "app"):
-            app.add_typer(module.app, name=name, rich_help_panel=panels[name])
+            for inner in module.app.registered_commands:
+                inner.cls = Command
+            app.add_typer(module.app, name=name, cls=Group, rich_help_panel=panels[name])
         else:
-            app.command(name, rich_help_panel=panels[name])(module.command)
+            app.command(name, cls=Command, rich_help_panel=panels[name])(module.command)
     return app
 
 

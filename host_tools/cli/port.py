@@ -7,6 +7,8 @@ import typer
 Port = Annotated[
     str | None,
     typer.Option(
-        "--port", metavar="PATH", help="The box's serial port. Left out, it is found by its USB ID."
+        "--port",
+        metavar="PATH",
+        help="The box's serial port. Without it, the box is found by its USB ID.",
     ),
 ]

@@ -11,9 +11,12 @@ from host_tools.cli.options import DEFAULT_OUT, Channel, Config, Fs, Out, Set, S
 def command(
     source: Source,
     out: Out = DEFAULT_OUT,
-    min_beats: Annotated[int, typer.Option(metavar="N", help="The shortest stretch.")] = 10,
+    min_beats: Annotated[
+        int, typer.Option(metavar="N", help="Leave out stretches with fewer beats.")
+    ] = 10,
     stretch: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="The stretch to draw; else the longest.")
+        int | None,
+        typer.Option(metavar="N", min=1, help="Which stretch to draw. The default is the longest."),
     ] = None,
     channel: Channel = None,
     fs: Fs = None,

@@ -20,27 +20,38 @@ app = typer.Typer(
 
 _SECONDS = 6.0
 
-Order = Annotated[int, typer.Option(metavar="N", help="Which derivative of the Gaussian.")]
-Start = Annotated[float, typer.Option(metavar="S", help="Start of the span that is drawn.")]
-Seconds = Annotated[float, typer.Option(metavar="S", help="Length of that span.")]
-Largest = Annotated[float, typer.Option(metavar="MS", help="The largest scale.")]
-Cutoff = Annotated[float, typer.Option(metavar="UV", help="Drop coefficients under this level.")]
+Order = Annotated[
+    int, typer.Option(metavar="N", help="The wavelet is this derivative of a Gaussian.")
+]
+Start = Annotated[float, typer.Option(metavar="S", help="Where the picture begins, in seconds.")]
+Seconds = Annotated[float, typer.Option(metavar="S", help="How many seconds the picture shows.")]
+Largest = Annotated[
+    float, typer.Option(metavar="MS", help="The largest scale (wavelet width), in ms.")
+]
+Cutoff = Annotated[
+    float, typer.Option(metavar="UV", help="Drop coefficients under this many microvolts.")
+]
 OneBand = Annotated[
-    str, typer.Option(metavar="LOW..HIGH[:UV]", help="Scales in ms, and a cut-off level.")
+    str,
+    typer.Option(
+        metavar="LOW..HIGH[:UV]", help="The scales to keep, in ms, and a cut-off in microvolts."
+    ),
 ]
 Bands = Annotated[
     list[str],
     typer.Option(
         metavar="LOW..HIGH[:UV]",
-        help="Scales in ms and a cut-off level; may be repeated. Omit HIGH to keep the baseline.",
+        help="The scales to keep, in ms, and a cut-off in microvolts. It may be repeated. "
+        "Leave out HIGH to keep the baseline.",
     ),
 ]
 ZonedBands = Annotated[
     list[str] | None,
     typer.Option(
         metavar="LOW..HIGH:UV[:FROM..TO]",
-        help="Scales in ms, a cut-off level and a zone in ms from R; may be repeated.",
-        show_default="the published three",
+        help="The scales to keep, in ms, a cut-off in microvolts, and the part of each beat "
+        "in which to keep them, in ms from R. It may be repeated.",
+        show_default="the three bands of the paper",
     ),
 ]
 
@@ -80,7 +91,7 @@ def transform(
     fs: Fs = None,
     unit: Unit = None,
 ) -> None:
-    """Coefficients at every scale, for the span given by --start and --seconds."""
+    """Write the wavelet coefficients of the span given by --start and --seconds."""
     from host_tools.analysis.wavelet.jobs import run_transform
 
     recording = _open(source, channel, fs, unit)
@@ -89,7 +100,7 @@ def transform(
 
 @app.command()
 def inverse(
-    file: Annotated[Path, typer.Argument(help="A transform.csv, edited or not.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A transform.csv, edited or not.")],
     out: Out = DEFAULT_OUT,
 ) -> None:
     """Rebuild an ECG from its coefficients."""
@@ -116,7 +127,7 @@ def skeleton(
     fs: Fs = None,
     unit: Unit = None,
 ) -> None:
-    """Lines of maxima and minima across scales, for the span given by --start and --seconds."""
+    """Trace maxima and minima across scales, in the span given by --start and --seconds."""
     from host_tools.analysis.wavelet.jobs import run_skeleton
 
     recording = _open(source, channel, fs, unit)
@@ -154,7 +165,7 @@ def baseline(
     fs: Fs = None,
     unit: Unit = None,
 ) -> None:
-    """Level the baseline. The band 0..512 changes the ECG itself far less."""
+    """Remove baseline wander. With --band 0..512 the ECG itself changes far less."""
     from host_tools.analysis.wavelet.jobs import run_baseline
 
     recording = _open(source, channel, fs, unit)
@@ -219,7 +230,7 @@ def compress(
 
 @app.command()
 def expand(
-    file: Annotated[Path, typer.Argument(help="A compressed.cpw.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A compressed.cpw.")],
     out: Out = DEFAULT_OUT,
     start: Start = 0,
     seconds: Seconds = _SECONDS,

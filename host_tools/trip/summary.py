@@ -9,6 +9,7 @@ import numpy as np
 from edge import __version__, records
 from host_tools.recordings.model import EcgRecording
 from host_tools.trip.record import TripRecord
+from host_tools.trip.sleepiness import rating_in_words
 
 SUMMARY_VERSION = 1
 WINDOW_STEP_S = 10
@@ -123,12 +124,13 @@ def describe(trip: TripRecord) -> str:
         text.format(facts[key])
         for key, text in (
             ("beats", "{:,} beats"),
-            ("median_hr_bpm", "pulse {:.0f} a minute"),
+            ("median_hr_bpm", "heart rate {:.0f} a minute"),
             ("median_lf_hf", "LF/HF {:.2f}"),
         )
         if facts[key] is not None
     ]
     states = ", ".join(f"{state} {span(time_s)}" for state, time_s in facts["state_s"].items())
+    kss = trip.windows["kss"][np.isfinite(trip.windows["kss"])]
     lines = [
         f"{trip.name}: {span(trip.duration_s)}, {facts['usable_share']:.0%} usable",
         *([trip.recording.description] if trip.replayed and trip.recording else []),
@@ -136,6 +138,7 @@ def describe(trip: TripRecord) -> str:
         "States: " + (states or "none, as it holds no whole 10 s window"),
         *([f"Checks: {checks_in_words(facts)} answered"] if facts["checks"] else []),
         *([f"Sleepy: {', '.join(map(clock, facts['sleepy_s']))}"] if facts["sleepy_s"] else []),
+        *([f"Predicted sleepiness: up to {rating_in_words(kss.max())}"] if len(kss) else []),
         f"Alerts: {len(facts['alerts']) or 'none'}",
     ]
     for alert in facts["alerts"][:_ALERTS_LISTED]:

@@ -12,7 +12,7 @@ from tests.support.cab import BUTTON
 
 # The fixed rule needs no learning, so the first check comes after two and a half minutes.
 SLOW = {"alerts.button": True, "state.method": "fixed", "state.drowsy_below_bpm": 65}
-ECG = synthetic_ecg(np.arange(0.5, 200, 1.0), 200)
+ECG = synthetic_ecg(np.arange(0.5, 200, 1.0) + 0.01 * np.sin(np.arange(200)), 200)
 
 
 @pytest.fixture
@@ -26,6 +26,7 @@ def box(tmp_path):
 def until_asked(box):
     box.run(149)
     while not box.request("status")["checks"]["asked"]:
+        assert box.rig.time_s < 160
         box.run(0.01)
     return box
 

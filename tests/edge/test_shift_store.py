@@ -162,3 +162,13 @@ def test_a_failing_disk_is_named_and_stops_nothing(tmp_path):
         store.save()
         disk.close()
     assert "disk failed" in store.problem
+
+
+def test_a_sleep_told_just_after_a_cut_in_mid_drive_is_stored(tmp_path):
+    Bench(tmp_path).run(30).program.close()
+    box = Bench(tmp_path, np.zeros(2500)).run(2)
+    box.request("clock", utc="2026-01-01T08:00:00Z", offset_s=0)
+    told = [365 * 86400 + 3 * 3600, 365 * 86400 + 6 * 3600]
+    box.request("slept", start_s=told[0], end_s=told[1])
+    box.run(1).rig.port.disk.close()
+    assert Bench(tmp_path).program.loop.monitor.sleep.told() == told

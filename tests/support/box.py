@@ -17,7 +17,8 @@ from host_tools.sim.synthetic import synthetic_ecg
 
 @cache
 def steady_ecg(seconds):
-    return synthetic_ecg(np.arange(0.5, seconds, 0.8), seconds)
+    times_s = np.arange(0.5, seconds, 0.8)
+    return synthetic_ecg(times_s + 0.01 * np.sin(times_s), seconds)
 
 
 class Wire:

@@ -106,7 +106,10 @@ def test_short_bad_stretches_stay_silent(condition, seconds):
     assert not cab.sounds and not cab.named("alert")
 
 
-@pytest.mark.parametrize(("reason", "words"), [(records.IRREGULAR, "irregular"), (NOISY, "poor")])
+@pytest.mark.parametrize(
+    ("reason", "words"),
+    [(records.IRREGULAR, "irregular"), (NOISY, "poor"), (records.NO_VARIABILITY, "vary")],
+)
 def test_long_unreliable_is_reminded_of_every_quarter_hour(reason, words):
     cab = driving().run(2400, reason=reason)
     assert cab.times(LOST_REMINDER) == [408, 1308, 2208]

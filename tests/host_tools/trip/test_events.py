@@ -1,0 +1,33 @@
+"""Every event has a stable code, in new journals and in old ones."""
+
+import pickle
+from pathlib import Path
+
+from edge import causes
+from host_tools.trip.events import Event, coded
+from host_tools.trip.journal_file import read_trip
+from tests.support.cab import BUTTON, Cab
+
+PAGE = (Path(__file__).parents[3] / "docs/protocol.md").read_text("utf-8")
+
+
+def test_an_event_is_still_a_tuple_of_three():
+    event = pickle.loads(pickle.dumps(coded(1.0, "alert", "any words", "alert.break")))
+    assert event == Event(1.0, "alert", "any words") == (1.0, "alert", "any words")
+    assert event.code == "alert.break"
+
+
+def test_the_released_words_lead_to_the_codes_that_the_box_now_gives():
+    cab = Cab(BUTTON).run(1830).press().run(600, 60, answer=True).run(300, 100)
+    cab.run(20, condition="lead_off").press().run(20).alerts.mark_sleepy()
+    assert [Event(*event).code for event in cab.events] == [code for _, code in cab.codes]
+    assert len({code for _, code in cab.codes}) > 12
+
+
+def test_a_released_journal_gets_codes():
+    codes = {event.code for event in read_trip(Path(__file__).with_name("version-1.cpj")).events}
+    assert codes and all("." in code and " " not in code for code in codes)
+
+
+def test_every_cause_is_in_the_manual():
+    assert [cause for cause in causes.WORDS if f"`{cause}`" not in PAGE] == []
