@@ -10,23 +10,28 @@ from typing import Any, TypeVar
 Progress = Callable[[float], None]  # takes the share done, 0 to 1
 Result = TypeVar("Result")
 
+_MOST_WORKERS = 61  # Windows allows no more
+
 
 def on_all_cores(
     job: Callable[[Any], Result],
     items: Sequence[Any],
     progress: Progress | None = None,
     worth_a_process: int = 8,
+    jobs: int | None = None,
 ) -> list[Result]:
-    """`job` of each item, in order.
+    """`job` of each item, in order, in at most `jobs` processes. The default is one for each core.
 
     Fewer items than `worth_a_process` are done here, being over before workers have started.
     """
     others = set(active_children())
-    pool = ProcessPoolExecutor(min(len(items), os.cpu_count() or 1) or 1, initializer=_obey_parent)
+    workers = max(1, min(len(items), jobs or _cores(), _MOST_WORKERS))
+    spread = workers > 1 and len(items) >= worth_a_process
+    pool = ProcessPoolExecutor(workers, initializer=_obey_parent)
     results = []
     try:
         # Not `pool.map`: it cancels futures, which a pool that loses its workers then trips over.
-        futures = [pool.submit(job, item) for item in items if len(items) >= worth_a_process]
+        futures = [pool.submit(job, item) for item in items if spread]
         for result in (future.result() for future in futures) if futures else map(job, items):
             results.append(result)
             if progress:
@@ -38,6 +43,11 @@ def on_all_cores(
     finally:
         pool.shutdown()
     return results
+
+
+def _cores() -> int:
+    """Those that this process may use, which in a container or a batch job are not all."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _obey_parent() -> None:

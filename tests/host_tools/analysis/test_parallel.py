@@ -1,5 +1,6 @@
 """Work on all cores."""
 
+import os
 import time
 from multiprocessing import active_children
 
@@ -14,6 +15,16 @@ def test_it_keeps_its_order_and_reports_progress():
     assert shares[-1] == 1
 
 
+def process_id(_):
+    return os.getpid()
+
+
+def test_jobs_limits_the_processes_and_one_job_needs_none():
+    assert set(on_all_cores(process_id, range(20), jobs=1)) == {os.getpid()}
+    workers = set(on_all_cores(process_id, range(20), jobs=2))
+    assert len(workers) <= 2 and os.getpid() not in workers
+
+
 def finish_late(path):
     if path:
         time.sleep(30)
@@ -26,6 +37,6 @@ def test_an_interrupt_does_not_wait_for_running_jobs(tmp_path):
 
     before = active_children()
     with pytest.raises(KeyboardInterrupt):
-        on_all_cores(finish_late, [None, tmp_path / "late"], interrupt, worth_a_process=2)
+        on_all_cores(finish_late, [None, tmp_path / "late"], interrupt, worth_a_process=2, jobs=2)
     assert not (tmp_path / "late").exists()
     assert set(active_children()) <= set(before)
