@@ -8,22 +8,43 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from host_tools import terminal
+from host_tools.errors import InputError
 
 if TYPE_CHECKING:
     from host_tools.analysis.study.opening import Study
+
+
+def _at_least_one(jobs: int | None) -> int | None:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs is {jobs}, but must be 1 or more.")
+    return jobs
+
 
 Folders = Annotated[
     list[Path],
     typer.Argument(
         metavar="FOLDER...",
-        help="Downloaded trips, or recordings with an index.tsv: file, and either labels or kind "
-        "(awake, sleep_onset, stress) with onset_s.",
+        help="A folder of downloaded trips, or a folder of recordings with an index.tsv that lists "
+        "them and their labels. docs/studies.md describes the index.",
         show_default=False,
     ),
 ]
 Person = Annotated[
     list[str] | None,
-    typer.Option("--person", metavar="NAME", help="Take only this person; may be repeated."),
+    typer.Option(
+        "--person",
+        metavar="NAME",
+        help="Use only this person's recordings. Repeat it for several people.",
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs",
+        metavar="N",
+        callback=_at_least_one,
+        help="How many recordings to work on at once. The default is one for each core.",
+    ),
 ]
 
 

@@ -61,7 +61,7 @@ class _Journalling(Recorder):
 
     def on_event(self, time_s, event, detail, cause):
         super().on_event(time_s, event, detail, cause)
-        self._journal.add_event(time_s, event, detail)
+        self._journal.add_event(time_s, event, detail, cause)
 
 
 def write_trip(folder, recording, changes, answer_until):

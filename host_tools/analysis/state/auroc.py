@@ -19,15 +19,21 @@ class Pairs:
     compared: Floats
 
     @classmethod
-    def of(cls, drowsy: Sequence[Floats], awake: Sequence[Floats]) -> "Pairs":
-        """From each group's scores in either class."""
+    def of(cls, drowsy: Sequence[Floats], awake: Sequence[Floats], weight: float = 1) -> "Pairs":
+        """From each group's scores in either class. A drowsy window's pairs sum to `weight`."""
         sizes = [len(scores) for scores in drowsy]
         pooled, group = np.concatenate(drowsy), np.repeat(np.arange(len(drowsy)), sizes)
         columns = []
         for scores in map(np.sort, awake):
             below = (scores.searchsorted(pooled) + scores.searchsorted(pooled, "right")) / 2
             columns.append(np.bincount(group, below, len(drowsy)))
-        return cls(np.transpose(columns), np.outer(sizes, [len(scores) for scores in awake]) * 1.0)
+        awake_sizes = [len(scores) for scores in awake]
+        each = weight / max(1, sum(awake_sizes))
+        return cls(each * np.array(columns, float).T, each * np.outer(sizes, awake_sizes))
+
+    def __add__(self, other: "Pairs") -> "Pairs":
+        """The pairs of both. No window of one is compared with a window of the other."""
+        return Pairs(self.won + other.won, self.compared + other.compared)
 
     def pooled(self, weights: Floats) -> Floats:
         """Over all windows, for each row of the groups' weights."""

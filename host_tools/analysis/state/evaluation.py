@@ -1,25 +1,28 @@
 """Scores the box as it is on a labelled study, beside simpler rules. Nothing is fitted."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from edge.alertness.judge import Judge
 from host_tools.analysis.parallel import Progress, on_all_cores
 from host_tools.analysis.state.auroc import Pairs
 from host_tools.analysis.state.groups import Estimate, Groups
-from host_tools.analysis.state.measuring import Measured, measure
+from host_tools.analysis.state.measuring import measure
+from host_tools.analysis.state.rerun import HEART, SLEEP, SLEEP_AND_HEART, TIME
 from host_tools.analysis.state.stress import Rises, stress_rises
 from host_tools.analysis.state.tally import Tally, counted_for_rates, tally, total, weighted
+from host_tools.analysis.state.window_scores import WindowScores, pairs_by_rule, window_scores
+from host_tools.analysis.study.index import Entry
 from host_tools.analysis.study.labels import AWAKE, DROWSY, LEARNING_S
 from host_tools.analysis.study.opening import Labelled, Opener, Study, notes_in_words
 from host_tools.errors import InputError
-from host_tools.recordings.model import Floats
 
-BOX, TIME = "box", "time"
+BOX = "box"
 
 # For each rule, the setting that trades catches against prompts, and values to try beside its own.
 _SWEEPS: dict[str, tuple[str, tuple[Any, ...]]] = {
@@ -30,11 +33,15 @@ _SWEEPS: dict[str, tuple[str, tuple[Any, ...]]] = {
 }
 _UNITS = {"min": " min", "percent": " %", "bpm": " bpm"}
 
+# A recording with an onset is run once for each phase of its timers. These keep the luck of the
+# phases to a few points of the share caught, without making a large study slow.
+_ONSET_RUNS, _MOST_PHASES = 240, 6
+
 
 class Trial(NamedTuple):
     """One rule at one value of its setting."""
 
-    rule: str  # BOX, TIME, or a `state.method` other than the box's
+    rule: str  # BOX, TIME, SLEEP, SLEEP_AND_HEART, or a `state.method` other than the box's
     key: str
     value: Any
     as_set: bool  # the value is that of the settings given
@@ -42,6 +49,8 @@ class Trial(NamedTuple):
 
     @property
     def in_words(self) -> str:
+        if self.rule in (SLEEP, SLEEP_AND_HEART):
+            return ""
         return f"{self.value}{_UNITS.get(self.key.rpartition('_')[2], '')}"
 
 
@@ -69,92 +78,95 @@ class Evaluation:
 @dataclass(frozen=True)
 class _Scored:
     tallies: dict[Trial, Tally]
-    scores: dict[str, tuple[Floats, Floats]]  # by rule: of drowsy windows, and of awake ones
+    scores: WindowScores
     rises: Rises
     judged_share: float
 
 
 def evaluate(
-    study: Study, settings: dict[str, Any], progress: Progress | None = None
+    study: Study,
+    settings: dict[str, Any],
+    progress: Progress | None = None,
+    jobs: int | None = None,
 ) -> Evaluation:
     groups = Groups.of(study)
     labels = [study.recordings[at].labels for members in groups.members.values() for at in members]
     if not any(np.isin((AWAKE, DROWSY), each.seconds).any() for each in labels):
         raise InputError("Nothing in the study is labelled awake or drowsy. Add labels.")
+    onsets = sum(len(each.onsets_s) for each in labels)
+    phases = min(_MOST_PHASES, math.ceil(_ONSET_RUNS / max(1, onsets)))
     items = list(zip(study.recordings, counted_for_rates(study), strict=True))
-    scored = on_all_cores(partial(_score, study.opener, settings), items, progress, 2)
+    scored = on_all_cores(partial(_score, study.opener, settings, phases), items, progress, 2, jobs)
     parts = [[scored[at] for at in members] for members in groups.members.values()]
-    unjudged = [
-        (recording.entry, "under half of it could be judged, for want of a clean, regular pulse.")
-        for recording, found in zip(study.recordings, scored, strict=True)
-        if found.judged_share < 0.5
-    ]
+    trials = dict.fromkeys(trial for part in parts for found in part for trial in found.tallies)
     return Evaluation(
         study,
         settings,
         groups,
         {
-            trial: [total(found.tallies[trial] for found in part) for part in parts]
-            for trial in scored[0].tallies
+            trial: [total(found.tallies.get(trial, Tally()) for found in part) for part in parts]
+            for trial in trials
         },
-        {rule: _pairs(parts, rule) for rule in scored[0].scores},
+        pairs_by_rule([[found.scores for found in part] for part in parts], BOX),
         [found.rises for found in scored],
-        notes_in_words(unjudged),
+        notes_in_words(list(_notes(study, scored))),
     )
 
 
-def _pairs(parts: Sequence[Sequence[_Scored]], rule: str) -> Pairs:
-    drowsy, awake = (
-        [np.concatenate([found.scores[rule][side] for found in part]) for part in parts]
-        for side in (0, 1)
-    )
-    return Pairs.of(drowsy, awake)
+def _notes(study: Study, scored: Sequence[_Scored]) -> Iterator[tuple[Entry, str]]:
+    entries = [recording.entry for recording in study.recordings]
+    any_clock = any(entry.clock_min is not None for entry in entries)
+    for entry, found in zip(entries, scored, strict=True):
+        if found.judged_share < 0.5:
+            yield entry, "under half of it had a heartbeat clean and regular enough to judge."
+        if any_clock and entry.clock_min is None:
+            yield entry, 'the index gives no clock, so the rules named "sleep" leave it out.'
 
 
-def _rules(settings: dict[str, Any]) -> dict[str, str]:
-    """The name of each rule to score, and its method."""
+def _methods(settings: dict[str, Any]) -> dict[str, str]:
+    """The name of each rule that judges the heart, and its `state.method`."""
     own = settings["state.method"]
-    return {BOX: own} | {method: method for method in _SWEEPS if method != own}
+    return {BOX: own} | {method: method for method in _SWEEPS if method not in (own, TIME)}
 
 
-def _under(settings: dict[str, Any], method: str) -> dict[str, Any]:
-    return settings if method == TIME else settings | {"state.method": method}
-
-
-def _score(opener: Opener, settings: dict[str, Any], item: tuple[Labelled, bool]) -> _Scored:
-    recording, for_rates = item
-    measured = measure(recording.entry, opener, settings)
-    tallies = {}
-    for rule, method in _rules(settings).items():
-        key, others = _SWEEPS.get(method, ("state.method", ()))
+def _trials(settings: dict[str, Any], has_clock: bool) -> Iterator[tuple[Trial, dict[str, Any]]]:
+    """Each with the settings that it runs under."""
+    methods = _methods(settings)
+    for rule in (BOX, TIME, *list(methods)[1:]):
+        key, others = _SWEEPS.get(methods.get(rule, TIME), ("state.method", ()))
+        own = settings | {"state.method": methods.get(rule, methods[BOX])}
         for value in others if settings[key] in others else sorted((settings[key], *others)):
             for button in (False, True):
-                changed = _under(settings, method) | {key: value, "alerts.button": button}
                 trial = Trial(rule, key, value, value == settings[key], button)
-                tallies[trial] = tally(recording, measured, changed, for_rates, method == TIME)
+                yield trial, own | {key: value, "alerts.button": button}
+    for rule, button in product((SLEEP, SLEEP_AND_HEART) if has_clock else (), (False, True)):
+        trial = Trial(rule, "sleep.model", True, True, button)
+        yield trial, settings | {"sleep.model": True, "alerts.button": button}
+
+
+def random_phases(entry: Entry, count: int) -> list[float]:
+    """Shares of a timer's period, evenly spaced from a random one. A recording keeps its own."""
+    first = np.random.default_rng(list(ascii((entry.person, entry.path.name)).encode())).random()
+    return [(first + step) / count for step in range(count)]
+
+
+def _score(
+    opener: Opener, settings: dict[str, Any], most_phases: int, item: tuple[Labelled, bool]
+) -> _Scored:
+    recording, for_rates = item
+    measured = measure(recording.entry, opener, settings)
+    phases = random_phases(recording.entry, most_phases if recording.labels.onsets_s else 1)
+    tallies = {}
+    for trial, changed in _trials(settings, bool(measured.kss_milli)):
+        guide = trial.rule if trial.rule in (TIME, SLEEP, SLEEP_AND_HEART) else HEART
+        has_timer = trial.button or guide != HEART
+        tallies[trial] = tally(
+            recording, measured, changed, for_rates, guide, phases if has_timer else (None,)
+        )
     later = [not window.reason for window in measured.windows if window.end_s >= LEARNING_S]
     return _Scored(
         tallies,
-        _window_scores(recording, measured, settings),
+        window_scores(recording.labels, measured, settings, _methods(settings)),
         stress_rises(recording.entry, measured.windows, settings),
         float(np.mean(later)) if later else 1,
     )
-
-
-def _window_scores(
-    recording: Labelled, measured: Measured, settings: dict[str, Any]
-) -> dict[str, tuple[Floats, Floats]]:
-    """Every rule is scored on the same windows: those with measures, after the learning."""
-    usable = [w for w in measured.windows if not w.reason and w.end_s >= LEARNING_S]
-    end_s = np.array([window.end_s for window in usable], float)
-    drowsy, awake = (recording.labels.windows(label, end_s) for label in (DROWSY, AWAKE))
-    found = {}
-    for rule, method in _rules(settings).items():
-        scores = end_s
-        if method != TIME:
-            judge = Judge(_under(settings, method))
-            for window in measured.windows:
-                judge.judge(window)
-            scores = np.array([window.drowsiness_milli for window in usable], float)
-        found[rule] = scores[drowsy], scores[awake]
-    return found

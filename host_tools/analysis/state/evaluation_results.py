@@ -1,16 +1,19 @@
 """Presents an evaluation: tables for the terminal and as files, and a picture."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from host_tools.analysis.state.evaluation import BOX, TIME, Evaluation
-from host_tools.analysis.state.groups import FEWEST_AWAKE_HOURS, FEWEST_GROUPS, Estimate
+from host_tools.analysis.state.cells import cell, shown, with_interval
+from host_tools.analysis.state.evaluation import BOX, Evaluation, Trial
+from host_tools.analysis.state.groups import FEWEST_GROUPS, TRUSTED_AWAKE_HOURS, Estimate
 from host_tools.analysis.state.pictures import draw_evaluation
+from host_tools.analysis.state.rerun import SLEEP, TIME
 from host_tools.analysis.state.stress import rises_in_words
-from host_tools.analysis.state.tally import total
+from host_tools.analysis.state.tally import FEWEST_AWAKE_MIN, Tally, total
+from host_tools.analysis.study.labels import FEWEST_CHECKS
 from host_tools.output import spreadsheet_text, staged
 from host_tools.trip.files import write_csv
 
@@ -18,16 +21,15 @@ Table = tuple[str, list[str], list[list[str]]]  # a title, the header and the ro
 
 FILES = ("state_alarms.csv", "state_auroc.csv", "state_people.csv", "state_alarms.png")
 
-_FORMS = {"caught_share": ".0%", "prompts_per_h": ".2f", "sound_s_per_h": ".1f"}
+
+def _delays_s(found: Tally) -> list[float]:
+    """The median, the shortest and the longest."""
+    return np.quantile(found.delays_s or math.nan, (0.5, 0, 1)).tolist()
 
 
-def cell(value: float, form: str = ".3f") -> str:
-    return "" if math.isnan(value) else format(value, form)
-
-
-def _shown(value: float, low: float, high: float, form: str) -> str:
-    bounds = "" if math.isnan(low) else f" ({low:{form}} to {high:{form}})"
-    return "-" if math.isnan(value) else f"{value:{form}}{bounds}"
+def _count(mean: float) -> str:
+    """A mean over the timers' phases need not be whole."""
+    return f"{round(mean, 1):g}"
 
 
 def _auroc(result: Evaluation) -> Iterator[tuple[str, list[Estimate]]]:
@@ -35,123 +37,183 @@ def _auroc(result: Evaluation) -> Iterator[tuple[str, list[Estimate]]]:
         yield rule, [result.groups.estimate(pairs.pooled), result.groups.estimate(pairs.within)]
 
 
-def _alarm_table(result: Evaluation, button: bool) -> Table:
-    rows = []
-    for trial, tallies in result.tallies.items():
-        if trial.button == button and (trial.as_set or trial.rule in (BOX, TIME)):
-            whole = total(tallies)
-            share, prompts, sound = (
-                _shown(*result.estimate(trial, name), form) for name, form in _FORMS.items()
-            )
-            note = " (as set)" if trial.rule == BOX and trial.as_set else ""
-            chance = cell(whole.chance(button), ".0%") or "-"
-            name, caught = f"{trial.rule} {trial.in_words}{note}", f"{whole.caught}/{whole.onsets}"
-            rows.append([name, caught, share, chance, prompts, str(whole.busiest_hour), sound])
-    title = "With a button: a prompt is a check" if button else "No button: a prompt is an alert"
-    return title, ["rule", "caught", "share", "chance", "prompts/h", "busiest h", "sound s/h"], rows
-
-
-def _people(result: Evaluation, quote: Callable[[str], str]) -> tuple[list[str], list[list[str]]]:
-    header = [result.groups.singular, "awake_h", "onsets", "auroc"]
-    measures = ("caught", "prompts_per_h", "sound_s_per_h")
-    header += [*measures, *(f"button_{name}" for name in measures)]
-    rows = []
-    for name, auroc, *both in zip(
+def _people(result: Evaluation) -> Iterator[tuple[str, float, Tally, Tally]]:
+    """Each group's name and AUROC, and the box's tally without a button and with one."""
+    return zip(
         result.groups.members,
         result.pairs[BOX].each(),
         result.own_tallies(False),
         result.own_tallies(True),
         strict=True,
-    ):
-        row = [quote(name), f"{both[0].awake_hours:.2f}", str(both[0].onsets), cell(auroc, ".2f")]
-        for tally in both:
-            row += [
-                str(tally.caught),
-                cell(tally.prompts_per_h, ".2f"),
-                cell(tally.sound_s_per_h, ".1f"),
-            ]
+    )
+
+
+def _people_table(result: Evaluation) -> Table:
+    header = [result.groups.singular, "awake hours", "onsets", "AUROC"]
+    header += ["caught", "warnings per hour", "caught with a button", "checks per hour"]
+    rows = []
+    for name, auroc, *both in _people(result):
+        row = [name, f"{both[0].awake_hours:.2f}", _count(both[0].onsets), shown(auroc, ".2f")]
+        for found in both:
+            row += [_count(found.caught), shown(found.prompts_per_h, ".2f")]
         rows.append(row)
-    return header, rows
+    return f"The box, for each {result.groups.singular}", header, rows
+
+
+def _rule_tables(result: Evaluation, button: bool) -> Iterator[Table]:
+    catches, costs = [], []
+    for trial, tallies in result.tallies.items():
+        if trial.button != button or not (trial.as_set or trial.rule in (BOX, TIME)):
+            continue
+        whole, name = total(tallies), _name(trial)
+        median_s, shortest_s, longest_s = _delays_s(whole)
+        catches.append(
+            [
+                name,
+                f"{_count(whole.caught)}/{_count(whole.onsets)}",
+                with_interval(result.estimate(trial, "caught_share"), ".0%"),
+                shown(whole.chance, ".0%"),
+                shown(whole.warned_before_share, ".0%"),
+                shown(whole.warned_before_chance, ".0%"),
+                with_interval(Estimate(median_s, shortest_s, longest_s), ".0f"),
+            ]
+        )
+        costs.append(
+            [
+                name,
+                with_interval(result.estimate(trial, "prompts_per_h"), ".2f"),
+                str(whole.busiest_hour),
+                with_interval(result.estimate(trial, "sound_s_per_h"), ".1f"),
+            ]
+        )
+    mode, prompts = ("With a button", "checks") if button else ("Without a button", "warnings")
+    header = ["rule", "caught", "share", "by chance", "warned before", "by chance"]
+    yield f"{mode}: onsets of drowsiness", [*header, "delay in s (range)"], catches
+    header = ["rule", f"{prompts} per hour", "most in one hour", "seconds of sound per hour"]
+    yield f"{mode}: what an awake driver hears", header, costs
+
+
+def _name(trial: Trial) -> str:
+    note = " (as set)" if trial.rule == BOX and trial.as_set else ""
+    return f"{trial.rule} {trial.in_words}".strip() + note
 
 
 def tables(result: Evaluation) -> Iterator[Table]:
     """For the terminal, with the main results last."""
-    header, rows = _people(result, str)
+    yield _people_table(result)
     yield (
-        f"The box for each {result.groups.singular}; the last three columns are with a button",
-        [*header[:4], *["caught", "prompts/h", "sound s/h"] * 2],
-        [[text or "-" for text in row] for row in rows],
-    )
-    yield (
-        "AUROC of drowsy windows against awake ones; 0.5 is chance",
+        "AUROC: how often a drowsy window scores higher than an awake one (0.5 is chance)",
         ["score", "all windows", f"within each {result.groups.singular}"],
-        [[rule, *(_shown(*each, ".2f") for each in both)] for rule, both in _auroc(result)],
+        [[rule, *(with_interval(each, ".2f") for each in both)] for rule, both in _auroc(result)],
     )
-    yield _alarm_table(result, False)
-    yield _alarm_table(result, True)
+    yield from _rule_tables(result, False)
+    yield from _rule_tables(result, True)
 
 
 def describe(result: Evaluation) -> list[str]:
-    """What the figures rest on."""
+    """What the figures mean, and what they rest on."""
     whole, groups = total(result.own_tallies(False)), result.groups
-    lines = [f"{groups.counted()}; onsets: {whole.onsets}; hours awake: {whole.awake_hours:.1f}."]
+    lines = [
+        f"The study has {groups.counted()}, {whole.onsets} onset{'s' * (whole.onsets != 1)} and "
+        f"{whole.awake_hours:.1f} awake hours.",
+        "An onset is caught by a warning within five minutes of it, or with a button by the alarm "
+        "in the five minutes after it.",
+        "The delay is the median time from an onset to a catch that came after it.",
+        '"By chance" is what the same prompts achieve when they are shifted against the onsets.',
+        "Timers start at several random phases, so a count can be a fraction.",
+    ]
     if len(groups.members) > 1:
-        lines.append(
-            f"Brackets hold 95 % of resamples of the {groups.unit}, where two give a figure."
-        )
-    with_onsets = sum(tally.onsets > 0 for tally in result.own_tallies(False))
+        lines.append(f"Brackets hold 95 % intervals, from resampling the {groups.unit}.")
+    if SLEEP in result.pairs:
+        lines.append('Only the rules named "sleep" are told the clock time and the last sleep.')
+    return [*lines, *_cautions(result, whole), *rises_in_words(result.rises)]
+
+
+def _cautions(result: Evaluation, whole: Tally) -> Iterator[str]:
     if not whole.onsets:
-        lines.append(
-            "An onset is a drowsy label after ten minutes without one, from minute five on."
+        yield (
+            "No onset was found. An onset is a drowsy label that follows ten minutes without one, "
+            "and is not in a recording's first five minutes."
         )
-    elif with_onsets < FEWEST_GROUPS:
-        lines.append(
-            f"Fewer than {FEWEST_GROUPS} {groups.unit} have an onset, which is too few to trust a "
-            "share caught or its interval."
+    elif sum(found.onsets > 0 for found in result.own_tallies(False)) < FEWEST_GROUPS:
+        yield (
+            f"Fewer than {FEWEST_GROUPS} {result.groups.unit} have an onset, which is too few to "
+            "trust a share caught or its interval."
         )
-    if round(whole.awake_hours, 1) < FEWEST_AWAKE_HOURS:
-        lines.append(
-            "That is too little awake time to trust a rate. It counts from minute five, and only "
-            "five minutes away from drowsiness."
+    yield (
+        f"A dash means too little data. A rate needs {FEWEST_AWAKE_MIN} awake minutes, and a "
+        "chance level also needs a prompt in them."
+    )
+    if round(whole.awake_hours, 1) < TRUSTED_AWAKE_HOURS:
+        yield (
+            "There is too little awake time to trust a rate. A recording's first five minutes do "
+            "not count, and nor does time within five minutes of drowsiness."
         )
-    if any(each.entry.is_trip and not each.entry.kind for each in result.study.recordings):
-        lines.append(
-            "A trip's missed checks lie just where its box asked, which inflates the catches."
+    if whole.missed_checks:
+        yield (
+            f"Routine checks found {whole.missed_checks} of the onsets. Those lie where the box "
+            "asked, so read the share caught only against its chance level. They give no delay. "
+            f"An AUROC from routine checks needs {FEWEST_CHECKS} missed and as many answered."
         )
-    return [*lines, *rises_in_words(result.rises)]
 
 
-def _with_bounds(*names: str) -> list[str]:
-    return [name + ending for name in names for ending in ("", "_low", "_high")]
+def _bounded(name: str, found: Estimate) -> dict[str, str]:
+    return {name + end: cell(x) for end, x in zip(("", "_low", "_high"), found, strict=True)}
 
 
-def _alarm_rows(result: Evaluation) -> Iterator[list[str]]:
-    for trial, tallies in result.tallies.items():
-        whole = total(tallies)
-        yield [
-            *(
-                trial.rule,
-                f"{trial.key}={trial.value}",
-                str(int(trial.as_set)),
-                str(int(trial.button)),
-            ),
-            *(str(whole.caught), str(whole.onsets), cell(whole.chance(trial.button))),
-            *(cell(whole.awake_hours), str(whole.busiest_hour)),
-            *(cell(value) for name in _FORMS for value in result.estimate(trial, name)),
-        ]
+def _delay_cells(found: Tally, prefix: str = "") -> dict[str, str]:
+    pairs = zip(("median", "min", "max"), _delays_s(found), strict=True)
+    return {f"{prefix}delay_{name}_s": cell(delay_s, ".0f") for name, delay_s in pairs}
+
+
+def _alarm_row(result: Evaluation, trial: Trial) -> dict[str, str]:
+    whole = total(result.tallies[trial])
+    row = {
+        "rule": trial.rule,
+        "setting": f"{trial.key}={trial.value}".lower(),
+        "as_set": str(int(trial.as_set)),
+        "button": str(int(trial.button)),
+        "caught": f"{whole.caught:.0f}",
+        "onsets": f"{whole.onsets:.0f}",
+        "chance": cell(whole.chance),
+        "awake_h": cell(whole.awake_hours),
+        "busiest_hour": str(whole.busiest_hour),
+    }
+    for name in ("caught_share", "prompts_per_h", "sound_s_per_h", "warned_before_share"):
+        row |= _bounded(name, result.estimate(trial, name))
+    row["warned_before_chance"] = cell(whole.warned_before_chance)
+    unknown = Estimate(math.nan, math.nan, math.nan)
+    gain = unknown if math.isnan(whole.chance) else result.estimate(trial, "above_chance")
+    return row | _bounded("above_chance", gain) | _delay_cells(whole)
+
+
+def _person_row(name: str, auroc: float, without: Tally, with_button: Tally) -> dict[str, str]:
+    row = {
+        "person": spreadsheet_text(name),
+        "awake_h": f"{without.awake_hours:.2f}",
+        "onsets": f"{without.onsets:.0f}",
+        "auroc": cell(auroc, ".2f"),
+    }
+    for prefix, found in (("", without), ("button_", with_button)):
+        row[f"{prefix}caught"] = f"{found.caught:.0f}"
+        row[f"{prefix}prompts_per_h"] = cell(found.prompts_per_h, ".2f")
+        row[f"{prefix}sound_s_per_h"] = cell(found.sound_s_per_h, ".1f")
+    row["warned_before"] = f"{without.warned:.0f}"
+    return row | _delay_cells(without) | _delay_cells(with_button, "button_")
 
 
 def save(result: Evaluation, folder: Path) -> None:
     """Write FILES."""
-    header = ["rule", "setting", "as_set", "button", "caught", "onsets", "chance", "awake_h"]
+    contents = (
+        [_alarm_row(result, trial) for trial in result.tallies],
+        [
+            {"rule": rule} | _bounded("auroc", pooled) | _bounded("auroc_within", within)
+            for rule, (pooled, within) in _auroc(result)
+        ],
+        [_person_row(*person) for person in _people(result)],
+    )
     with staged(folder, result.study.files) as scratch:
-        alarms, auroc, people, picture = (scratch / name for name in FILES)
-        write_csv(alarms, [*header, "busiest_hour", *_with_bounds(*_FORMS)], _alarm_rows(result))
-        write_csv(
-            auroc,
-            ["rule", *_with_bounds("auroc", "auroc_within")],
-            ([rule, *map(cell, np.ravel(both))] for rule, both in _auroc(result)),
-        )
-        header, rows = _people(result, spreadsheet_text)
-        write_csv(people, ["person", *header[1:]], rows)
+        *files, picture = (scratch / name for name in FILES)
+        for file, rows in zip(files, contents, strict=True):
+            write_csv(file, list(rows[0]), (list(row.values()) for row in rows))
         draw_evaluation(result, picture)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from host_tools.analysis.parallel import Progress, on_all_cores
-from host_tools.analysis.state.groups import FEWEST_AWAKE_HOURS, FEWEST_GROUPS, Groups
+from host_tools.analysis.state.groups import FEWEST_GROUPS, TRUSTED_AWAKE_HOURS, Groups
 from host_tools.analysis.state.measuring import Measured, measure
 from host_tools.analysis.state.model_fit import (
     BUDGETS,
@@ -20,14 +20,12 @@ from host_tools.analysis.state.model_fit import (
 )
 from host_tools.analysis.state.stress import Rises, stress_rises
 from host_tools.analysis.state.tally import (
-    HOUR_S,
     Tally,
     counted_for_rates,
     tally,
     total,
     weighted,
 )
-from host_tools.analysis.study.labels import NEAR_S
 from host_tools.analysis.study.opening import Labelled, Opener, Study
 from host_tools.errors import InputError
 
@@ -66,14 +64,16 @@ class StateFit:
     rises: list[Rises]
 
 
-def fit_state(study: Study, present: dict[str, Any], progress: Progress | None = None) -> StateFit:
+def fit_state(
+    study: Study, present: dict[str, Any], progress: Progress | None = None, jobs: int | None = None
+) -> StateFit:
     groups = Groups.of(study)
     labels = [recording.labels for recording in study.recordings]
-    _check_enough(groups, [bool(x.onsets_s) for x in labels], [x.alert_hours > 0 for x in labels])
+    _check_enough(groups, [bool(x.onsets_s) for x in labels], [x.awake_hours > 0 for x in labels])
     report = progress or (lambda share: None)
     job = partial(_measure, study.opener, present)
-    measured = on_all_cores(job, study.recordings, lambda share: report(0.8 * share), 2)
-    return fit_measured(study, measured, present, lambda share: report(0.8 + 0.2 * share))
+    measured = on_all_cores(job, study.recordings, lambda share: report(0.8 * share), 2, jobs)
+    return fit_measured(study, measured, present, lambda share: report(0.8 + 0.2 * share), jobs)
 
 
 def _measure(opener: Opener, settings: dict[str, Any], recording: Labelled) -> Measured:
@@ -85,6 +85,7 @@ def fit_measured(
     measured: Sequence[Measured],
     present: dict[str, Any],
     progress: Progress | None = None,
+    jobs: int | None = None,
 ) -> StateFit:
     """The same for windows that are already at hand."""
     groups, for_rates = Groups.of(study), counted_for_rates(study)
@@ -92,10 +93,10 @@ def fit_measured(
     parts = [features(found, recording.labels, counted) for recording, found, counted in items]
     _check_enough(groups, [p.at_onset.any() for p in parts], [p.awake.any() for p in parts])
     model, without = fit_model(_of(groups, parts)), _left_out_models(groups, parts)
-    # Always without a button: a trip's missed checks lie just where the present settings asked.
+    # Without a button every alert is the score's own, and no routine check blurs the comparison.
     present = present | {"alerts.button": False}
-    jobs = [(*item, without.get(at, model)) for at, item in enumerate(items)]
-    scored = on_all_cores(partial(_score, present, model), jobs, progress)
+    work = [(*item, without.get(at, model)) for at, item in enumerate(items)]
+    scored = on_all_cores(partial(_score, present, model), work, progress, jobs=jobs)
     tallies = {row: [found[row] for found, _ in scored] for row in scored[0][0]}
     verdict = _verdict(groups, tallies, present["state.sensitivity"])
     return StateFit(study, groups, model, tallies, verdict, [rises for _, rises in scored])
@@ -109,7 +110,7 @@ def _check_enough(groups: Groups, *having: Sequence[Any]) -> None:
     if min(with_onset, awake) < 2:
         raise InputError(
             f"The data are too few. Leaving {groups.unit} out needs two or more with an onset of "
-            "drowsiness and two or more with awake time, both with a clean pulse and after the "
+            "drowsiness and two or more with awake time, both with a clean heartbeat and after the "
             f"five minutes of learning; the study has {with_onset} and {awake}. Add recordings, "
             "and give each sleep_onset its onset_s."
         )
@@ -143,16 +144,6 @@ def _score(
     )
 
 
-def _above_chance(found: Tally) -> Any:
-    """The share caught, less the most that as many prompts would catch by luck.
-
-    Bursts are kept apart, so each may take a span of its own. The higher of the two rates counts,
-    or a fit could gain by learning "lying in bed".
-    """
-    prompts_per_h = np.fmax(found.prompts_per_h, found.early_per_h)
-    return found.caught_share - prompts_per_h * 2 * NEAR_S / HOUR_S
-
-
 def _verdict(groups: Groups, tallies: dict[Row, list[Tally]], sensitivity: str) -> Verdict:
     """A paired permutation test: each group's two results are swapped at random."""
     new, old = (
@@ -162,13 +153,14 @@ def _verdict(groups: Groups, tallies: dict[Row, list[Tally]], sensitivity: str) 
     swapped = np.random.default_rng(0).integers(2, size=(_SWAPS, len(new))).astype(float)
     swapped[0] = 0
     first, second = np.c_[1 - swapped, swapped], np.c_[swapped, 1 - swapped]
-    gains = _above_chance(weighted(new + old, first)) - _above_chance(weighted(new + old, second))
+    gains = weighted(new + old, first).above_chance - weighted(new + old, second).above_chance
     fit, present = total(new), total(old)
     with_onsets = sum(found.onsets > 0 for found in new)
+    little_time = round(fit.awake_hours, 1) < TRUSTED_AWAKE_HOURS
     return Verdict(
         fit,
         present,
-        with_onsets < FEWEST_GROUPS or round(fit.awake_hours, 1) < FEWEST_AWAKE_HOURS,
+        with_onsets < FEWEST_GROUPS or little_time or bool(np.isnan(gains[0])),
         fit.prompts_per_h > max(present.prompts_per_h, _BUDGET_SLACK * BUDGETS[sensitivity]),
         float(np.mean(gains >= gains[0] - 1e-12)),
     )

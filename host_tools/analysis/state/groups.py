@@ -11,7 +11,7 @@ from host_tools.analysis.study.opening import Study
 from host_tools.recordings.model import Floats
 
 FEWEST_GROUPS = 5  # with fewer, even a gain in every one of them is luck more than once in twenty
-FEWEST_AWAKE_HOURS = 1
+TRUSTED_AWAKE_HOURS = 1  # a rate from less comes with a caution, and decides nothing
 
 _RESAMPLES = 2000
 

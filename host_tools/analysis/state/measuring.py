@@ -1,12 +1,13 @@
 """Gets from a recording or a trip all that the judge and the alerts act on."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from edge.alertness.judge import NO_SIGNAL_REASONS
 from edge.hrv.pipeline import EMIT_AFTER_S
 from edge.records import GOOD, LOST, Window
+from host_tools.analysis.state.sleepiness import predicted_kss_milli
 from host_tools.analysis.study.index import Entry
 from host_tools.analysis.study.opening import Opener
 from host_tools.recordings.model import Recording
@@ -15,8 +16,8 @@ from host_tools.replay.recorder import Recorder
 from host_tools.trip.journal_file import read_journal
 from host_tools.trip.summary import WINDOW_STEP_S
 
-# The 30 s pulse leads the 2 min pulse by about three times the latter's change over 20 s. On four
-# recordings that had the right size, and a correlation of 0.6 to 0.75 with the true lead.
+# The 30 s heart rate leads the 2 min one by about three times its change over 20 s. On four
+# recordings this estimate had the right size, and a correlation of 0.6 to 0.75 with the true lead.
 _LEAD_SPAN_S, _LEAD_FACTOR = 20, 3
 
 
@@ -26,6 +27,7 @@ class Measured:
 
     windows: list[Window]
     conditions: list[str]  # of the signal, one a second
+    kss_milli: list[int] = field(default_factory=list)  # predicted, one a minute, given a clock
 
 
 class _WindowRecorder(Recorder):
@@ -38,7 +40,8 @@ class _WindowRecorder(Recorder):
 
 
 def measure(entry: Entry, opener: Opener, settings: dict[str, Any]) -> Measured:
-    return _from_journal(entry) if entry.is_trip else replayed(opener(entry.path), settings)
+    found = _from_journal(entry) if entry.is_trip else replayed(opener(entry.path), settings)
+    return replace(found, kss_milli=predicted_kss_milli(entry, settings, len(found.conditions)))
 
 
 def replayed(recording: Recording, settings: dict[str, Any]) -> Measured:

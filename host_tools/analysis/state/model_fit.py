@@ -39,6 +39,7 @@ class Features:
     end_s: Floats
     values: Floats  # a column for each of WEIGHTS, scaled by the scatter as the box scales it
     at_onset: Mask
+    at_check: Mask  # the last window before a routine check of a trip
     near_onsets: Mask  # with a column for each onset: an alert there would catch it
     awake: Mask
     awake_hours: float  # 0 if its prompts do not count towards the budget
@@ -56,13 +57,16 @@ def features(measured: Measured, labels: Labels, for_rates: bool) -> Features:
     table = np.array(rows, float).reshape(-1, 3)
     end_s = table[:, 0]
     away_s = np.abs(end_s[:, None] - labels.onsets_s)
+    near_timed = np.abs(end_s[:, None] - labels.timed_onsets_s) <= WINDOW_S
+    missed, answered = (labels.checked_windows(drowsy, end_s) for drowsy in (True, False))
     return Features(
         end_s,
         table[:, 1:],
-        (away_s <= WINDOW_S).any(axis=1) | labels.marked_windows(end_s),
+        near_timed.any(axis=1) | labels.marked_windows(end_s) | missed,
+        missed | answered,
         away_s < NEAR_S,
-        labels.alert[end_s.astype(int)],
-        labels.alert_hours * for_rates,
+        labels.clearly_awake[end_s.astype(int)],
+        labels.awake_hours * for_rates,
     )
 
 
@@ -71,7 +75,9 @@ def fit_model(parts: Sequence[Features]) -> Model:
     values = np.concatenate([part.values for part in parts])
     at_onset = np.concatenate([part.at_onset for part in parts])
     awake = np.concatenate([part.awake for part in parts])
-    direction = _logistic(values[at_onset | awake], at_onset[at_onset | awake])
+    at_check = np.concatenate([part.at_check for part in parts])
+    known = at_onset | awake
+    direction = _logistic(values[known], at_onset[known], at_check[known])
     # The rule's hysteresis and its early checks assume the spread that the built-in weights give.
     usual = [1000, MODEL["hf_rise"]]
     scale = (values[awake] @ usual).std() / max((values[awake] @ direction).std(), 1e-9)
@@ -100,20 +106,21 @@ def as_settings(model: Model) -> dict[str, Any]:
     return {"state.method": "baseline"} | {f"model.{name}": value for name, value in model.items()}
 
 
-def _logistic(values: Floats, at_onset: Mask) -> Floats:
+def _logistic(values: Floats, at_onset: Mask, at_check: Mask) -> Floats:
+    """Routine checks have an intercept of their own, so they are compared only with each other."""
     spread = np.maximum(values.std(axis=0), 1)
-    design = np.c_[values / spread, np.ones(len(values))]
+    design = np.c_[values / spread, ~at_check, at_check]
     share = np.where(
         at_onset, _ONSET_SHARE / at_onset.sum(), (1 - _ONSET_SHARE) / (~at_onset).sum()
     )
-    ridge = np.r_[np.full(values.shape[1], _RIDGE), 0]
+    ridge = np.r_[np.full(values.shape[1], _RIDGE), 0, 0]
 
     def loss(weights: Floats) -> tuple[float, Floats]:
         logit = design @ weights
         value = share @ (np.logaddexp(0, logit) - at_onset * logit) + ridge @ weights**2 / 2
         return value, design.T @ (share * (expit(logit) - at_onset)) + ridge * weights
 
-    return minimize(loss, np.zeros(design.shape[1]), jac=True).x[:-1] / spread
+    return minimize(loss, np.zeros(design.shape[1]), jac=True).x[:-2] / spread
 
 
 def _lowest_threshold(parts: Sequence[Features], weights: Floats, prompts_per_h: float) -> int:

@@ -9,7 +9,7 @@ from host_tools.analysis.study.opening import Study
 from host_tools.errors import InputError
 from host_tools.settings.toml_file import complete_settings, load_settings
 
-_JUDGING = ("state.", "model.", "k.", "alerts.")
+_JUDGING = ("state.", "model.", "k.", "alerts.", "sleep.")
 
 
 def present_settings(

@@ -1,4 +1,4 @@
-"""Runs the box's own judge and alerts over stored windows, 25 times as fast as a replay."""
+"""Runs the box's own judge and alerts over stored windows, which is much quicker than a replay."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,33 +6,47 @@ from typing import Any
 from edge.alertness.judge import Judge
 from edge.alerts.patterns import START_CHIRP
 from edge.alerts.state_machine import BUTTON_UNANSWERED, StateMachine
-from edge.alerts.transitions import ALARM, SLOW_ALARM
+from edge.alerts.timings import REST_REMINDER_EVERY_S
+from edge.causes import FATIGUE
 from edge.hrv.pipeline import EMIT_AFTER_S
-from edge.records import AWAKE, DROWSY, Sink, Window
+from edge.records import AWAKE, DROWSY, STRESS, Sink, Window
 from host_tools.analysis.state.measuring import Measured
 from host_tools.analysis.study.labels import Mask
 from host_tools.sim.driver import ANSWERED, REACTION_S
+from host_tools.trip.events import Event, code_of, coded
+from host_tools.trip.summary import WINDOW_STEP_S
+
+# What guides the box to its prompts.
+HEART, TIME, SLEEP, SLEEP_AND_HEART = "heart", "time", "sleep", "sleep+heart"
+
+# How the codes of the events that a study counts begin.
+CHECK, DROWSY_ALERT = "check", code_of("alert", DROWSY)
+FATIGUE_CUE, STRESS_CUE = code_of("alert", FATIGUE), code_of("alert", STRESS)
 
 
 @dataclass(frozen=True)
 class Heard:
-    """Times in seconds."""
+    """Times are in seconds."""
 
-    checks: list[int]
-    alerts: list[int]  # for drowsiness
-    stress_cues: list[int]
+    events: list[Event]
     sounds: list[tuple[int, float]]  # when each began, and how long the buzzer was on for it
+
+    def times(self, *codes: str) -> list[int]:
+        """Of the events whose code begins with one of these."""
+        return [int(event.time_s) for event in self.events if event.code.startswith(codes)]
 
 
 class Timer:
-    """In the judge's place, to show what the time since the start does without the heart."""
+    """In the judge's place, to show what the box does without the heart."""
 
-    def __init__(self, settings: dict[str, Any]) -> None:
+    def __init__(self, settings: dict[str, Any], guide: str, phase: float) -> None:
         # With a button the routine checks are the timer.
-        self._every_s = 0 if settings["alerts.button"] else 60 * settings["alerts.check_every_min"]
+        warns = guide == TIME and not settings["alerts.button"]
+        self._every_s = 60 * settings["alerts.check_every_min"] * warns
+        self._head_start_s = int(phase * self._every_s)
 
     def judge(self, window: Window) -> None:
-        due = self._every_s and window.end_s % self._every_s == 0
+        due = self._every_s and (window.end_s + self._head_start_s) % self._every_s < WINDOW_STEP_S
         window.state = DROWSY if due else AWAKE
         window.drowsy_signs = "drowsy: time since the start" if due else ""
         window.stress_signs = ""
@@ -47,17 +61,12 @@ class _Driver(Sink):
     def __init__(self, unresponsive: Mask) -> None:
         self.time_s = 0
         self.press_s = -1
-        self.heard = Heard([], [], [], [])
+        self.heard = Heard([], [])
         self._unresponsive = unresponsive
         self._playing: tuple[int, tuple[int, ...]] = (0, START_CHIRP)
 
     def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
-        if event == "check":
-            self.heard.checks.append(time_s)
-        elif event == "alert" and detail.startswith("drowsy"):
-            self.heard.alerts.append(time_s)
-        elif event == "alert" and detail.startswith("stress"):
-            self.heard.stress_cues.append(time_s)
+        self.heard.events.append(coded(time_s, event, detail, code_of(event, cause)))
 
     def on_sound(self, pattern: tuple[int, ...]) -> None:
         start_s, playing = self._playing
@@ -72,22 +81,37 @@ class _Driver(Sink):
 
 
 def rerun(
-    measured: Measured, settings: dict[str, Any], unresponsive: Mask, by_time: bool = False
+    measured: Measured,
+    settings: dict[str, Any],
+    unresponsive: Mask,
+    guide: str = HEART,
+    phase: float | None = None,
 ) -> Heard:
-    """A driver who wakes to an alarm, or after one, presses the button at once."""
-    judge = Timer(settings) if by_time else Judge(settings)
+    """A driver who wakes to an alarm, or after one, presses the button at once.
+
+    With a `phase`, that share of each timer's period has already passed when the driver arrives.
+    """
+    judge = Timer(settings, guide, phase or 0) if guide in (TIME, SLEEP) else Judge(settings)
     driver = _Driver(unresponsive)
     alerts = StateMachine(settings, driver, judge.driver_answered)
     due = {window.end_s + EMIT_AFTER_S: window for window in measured.windows}
-    has_button = settings["alerts.button"]
+    has_button, has_clock = settings["alerts.button"], guide in (SLEEP, SLEEP_AND_HEART)
+    if phase is not None:
+        alerts.shift.reminded_s = -int(phase * REST_REMINDER_EVERY_S)
     for time_s, condition in enumerate(measured.conditions, 1):
         driver.time_s = time_s
+        if has_clock:
+            alerts.shift.kss_milli = measured.kss_milli[time_s // 60]
         if window := due.pop(time_s, None):
             judge.judge(window)
             alerts.add_window(time_s, window)
         alerts.end_second(time_s, condition, False)
+        if phase is not None and alerts.shift.at_wheel():
+            _, interval_s, _ = alerts.schedule.next_check()
+            alerts.shift.asked_s = alerts.shift.now_s - int(phase * max(0, interval_s))
+            phase = None
         if has_button:
-            ignored = alerts.state in (ALARM, SLOW_ALARM) or alerts.button == BUTTON_UNANSWERED
+            ignored = alerts.alarming() or alerts.button == BUTTON_UNANSWERED
             if time_s == driver.press_s or (ignored and not unresponsive[time_s]):
                 alerts.press(1000 * REACTION_S)
                 alerts.release()

@@ -1,79 +1,142 @@
 """Counts what a driver heard against what the labels say."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
+from host_tools.analysis.state.chance import AFTER, AROUND, BEFORE, CHECK_IN_TIME
 from host_tools.analysis.state.measuring import Measured
-from host_tools.analysis.state.rerun import rerun
+from host_tools.analysis.state.rerun import (
+    CHECK,
+    DROWSY_ALERT,
+    FATIGUE_CUE,
+    HEART,
+    STRESS_CUE,
+    Heard,
+    rerun,
+)
 from host_tools.analysis.study.index import SLEEP_ONSET, STRESS
-from host_tools.analysis.study.labels import NEAR_S
+from host_tools.analysis.study.labels import FEWEST_CHECKS, Labels
 from host_tools.analysis.study.opening import Labelled, Study
 from host_tools.recordings.model import Floats
 
 HOUR_S = 3600
+FEWEST_AWAKE_MIN = 30  # less awake time gives no rate and no chance level
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Counts over some recordings. Each may also be an array, with one item for each resample."""
+    """Counts over some recordings. Each may also be an array, with one item for each resample.
+
+    A `lucky` count is of made-up onsets that would have been caught, or warned of. There is one
+    such onset for each awake second, and one for each answered routine check of a trip.
+    """
 
     onsets: Any = 0
     caught: Any = 0
+    warned: Any = 0  # before the onset
+
     awake_hours: Any = 0
-    prompts: Any = 0  # in those hours: drowsiness alerts, or with a button checks
+    prompts: Any = 0  # in those hours: warnings, or with a button checks
     sound_s: Any = 0  # of every kind
     stress_cues: Any = 0
+    lucky_caught: Any = 0
+    lucky_warned: Any = 0
+
     early_hours: Any = 0  # awake, in the recordings that have an onset
     early_prompts: Any = 0
-    busiest_hour: Any = 0  # the most prompts in any awake hour
+    early_lucky_caught: Any = 0
+    early_lucky_warned: Any = 0
+
+    missed_checks: Any = 0  # those of the onsets that a routine check found
+    answered_checks: Any = 0
+    answered_lucky_caught: Any = 0
+    answered_lucky_warned: Any = 0
+
+    busiest_hour: int = 0  # the most prompts in any awake hour
+    delays_s: tuple[float, ...] = ()  # to each catch that came only after its onset
 
     @property
     def caught_share(self) -> Any:
         return _ratio(self.caught, self.onsets)
 
     @property
+    def warned_before_share(self) -> Any:
+        return _ratio(self.warned, self.onsets)
+
+    @property
     def prompts_per_h(self) -> Any:
-        return _ratio(self.prompts, self.awake_hours)
+        return _per_hour(self.prompts, self.awake_hours)
 
     @property
     def sound_s_per_h(self) -> Any:
-        return _ratio(self.sound_s, self.awake_hours)
+        return _per_hour(self.sound_s, self.awake_hours)
 
     @property
     def stress_per_h(self) -> Any:
-        return _ratio(self.stress_cues, self.awake_hours)
+        return _per_hour(self.stress_cues, self.awake_hours)
 
     @property
     def early_per_h(self) -> Any:
-        return _ratio(self.early_prompts, self.early_hours)
+        return _per_hour(self.early_prompts, self.early_hours)
 
-    def chance(self, button: bool) -> Any:
-        """What the prompts would catch at random, at their rate in the recordings with onsets."""
-        rate = np.where(np.greater(self.early_hours, 0), self.early_per_h, self.prompts_per_h)
-        return np.where(np.greater(self.onsets, 0), at_random(rate, button), np.nan)[()]
+    @property
+    def chance(self) -> float:
+        """NaN also where there was no prompt to shift, which is no proof of a chance of 0."""
+        return float(self._caught_by_chance) or np.nan
+
+    @property
+    def warned_before_chance(self) -> float:
+        lucky = self.lucky_warned, self.early_lucky_warned, self.answered_lucky_warned
+        return float(self._chance(*lucky)) or np.nan
+
+    @property
+    def above_chance(self) -> Any:
+        return self.caught_share - self._caught_by_chance
+
+    @property
+    def _caught_by_chance(self) -> Any:
+        return self._chance(self.lucky_caught, self.early_lucky_caught, self.answered_lucky_caught)
+
+    def _chance(self, lucky: Any, early_lucky: Any, answered_lucky: Any) -> Any:
+        """The higher of two levels counts, or a rule could gain by prompting whoever is in bed."""
+        shifted = np.fmax(
+            _per_hour(lucky, self.awake_hours), _per_hour(early_lucky, self.early_hours)
+        )
+        groups = (
+            (self.onsets - self.missed_checks, np.minimum(shifted / HOUR_S, 1)),
+            (self.missed_checks, _ratio(answered_lucky, self.answered_checks, FEWEST_CHECKS)),
+        )
+        expected = sum(np.where(count > 0, count * share, 0) for count, share in groups)
+        return _ratio(expected, self.onsets)
 
 
-def at_random(prompts_per_h: Any, button: bool) -> Any:
-    """The share of onsets caught by prompts that come at random at this rate."""
-    return 1 - np.exp(-prompts_per_h * (NEAR_S if button else 2 * NEAR_S) / HOUR_S)
+_COUNTS = [field.name for field in fields(Tally) if field.type is Any]
 
 
-def _ratio(count: Any, base: Any) -> Any:
-    return np.divide(count, np.where(np.greater(base, 0), base, np.nan))
+def _ratio(count: Any, base: Any, least: float = 1) -> Any:
+    return np.divide(count, np.where(np.greater_equal(base, least - 1e-9), base, np.nan))
+
+
+def _per_hour(count: Any, hours: Any) -> Any:
+    return _ratio(count, hours, FEWEST_AWAKE_MIN / 60)
 
 
 def total(tallies: Iterable[Tally]) -> Tally:
-    table = [vars(tally) for tally in (Tally(), *tallies)]
-    sums = {field.name: sum(row[field.name] for row in table) for field in fields(Tally)}
-    return Tally(**sums | {"busiest_hour": max(row["busiest_hour"] for row in table)})
+    parts = list(tallies)
+    return Tally(
+        **{name: sum(getattr(part, name) for part in parts) for name in _COUNTS},
+        busiest_hour=max((part.busiest_hour for part in parts), default=0),
+        delays_s=tuple(delay_s for part in parts for delay_s in part.delays_s),
+    )
 
 
 def weighted(tallies: Iterable[Tally], weights: Floats) -> Tally:
-    """A total for each row of weights. Its `busiest_hour` means nothing."""
-    return Tally(*(weights @ np.array([list(vars(tally).values()) for tally in tallies], float)).T)
+    """A total for each row of weights, without `busiest_hour` and `delays_s`."""
+    table = np.array([[getattr(part, name) for name in _COUNTS] for part in tallies], float)
+    return Tally(*(weights @ table).T)
 
 
 def counted_for_rates(study: Study) -> list[bool]:
@@ -81,7 +144,7 @@ def counted_for_rates(study: Study) -> list[bool]:
 
     A `sleep_onset` excerpt was cut to end in sleep, so its does only if there is no other.
     """
-    kinds = {each.entry.kind for each in study.recordings if each.labels.alert_hours}
+    kinds = {each.entry.kind for each in study.recordings if each.labels.awake_hours}
     left_out = {STRESS, SLEEP_ONSET} if kinds - {STRESS, SLEEP_ONSET} else {STRESS}
     return [each.entry.kind not in left_out for each in study.recordings]
 
@@ -91,31 +154,56 @@ def tally(
     measured: Measured,
     settings: dict[str, Any],
     for_rates: bool = True,
-    by_time: bool = False,
+    guide: str = HEART,
+    phases: Sequence[float | None] = (None,),
 ) -> Tally:
-    """An onset is caught by an alert within five minutes of it; with a button, only after it."""
+    """The mean over one run of the box for each phase at which its timers start."""
     labels, button = recording.labels, settings["alerts.button"]
-    heard = rerun(measured, settings, labels.unresponsive, by_time)
-    earliest_s = 0 if button else -NEAR_S
-    caught = sum(
-        any(earliest_s <= time_s - onset_s <= NEAR_S for time_s in heard.alerts)
-        for onset_s in labels.onsets_s
-    )
-    awake, hours = labels.alert, labels.alert_hours
-    # With no awake hour to set them against, the first minutes' sounds would only inflate a rate.
-    prompts = [at for at in (heard.checks if button else heard.alerts) if awake[at] and hours]
-    onsets = len(labels.onsets_s)
-    found = Tally(onsets, caught)
-    if onsets:
-        found = Tally(onsets, caught, early_hours=hours, early_prompts=len(prompts))
-    if not (for_rates and hours):
+    runs = (rerun(measured, settings, labels.unresponsive, guide, phase) for phase in phases)
+    found = total(_count(heard, labels, button, for_rates) for heard in runs)
+    if len(phases) == 1:
         return found
-    in_next_hour = np.searchsorted(prompts, np.add(prompts, HOUR_S)) - np.arange(len(prompts))
-    rates = Tally(
-        awake_hours=hours,
-        prompts=len(prompts),
-        sound_s=sum(on_s for at, on_s in heard.sounds if awake[at]),
-        stress_cues=int(awake[heard.stress_cues].sum()),
-        busiest_hour=int(in_next_hour.max(initial=0)),
+    return replace(found, **{name: getattr(found, name) / len(phases) for name in _COUNTS})
+
+
+def _count(heard: Heard, labels: Labels, button: bool, for_rates: bool) -> Tally:
+    """With a button only the alarm catches an onset, and the driver answers until the onset."""
+    awake, hours, onsets_s = labels.awake_time, labels.awake_hours, labels.onsets_s
+    warnings_s = heard.times(DROWSY_ALERT, FATIGUE_CUE)
+    catches_s, catching = (heard.times(DROWSY_ALERT), AFTER) if button else (warnings_s, AROUND)
+    prompts_s, reach = (heard.times(CHECK), CHECK_IN_TIME) if button else (warnings_s, AROUND)
+    false_s = [at for at in prompts_s if awake[at]]
+    lucky = reach.lucky_shifts(prompts_s, awake), BEFORE.lucky_shifts(warnings_s, awake)
+    answered_s = [at for at, drowsy in labels.checks if not drowsy and awake[at]]
+    delays_s = (catching.first(catches_s, at) for at in labels.timed_onsets_s)
+    found = Tally(
+        onsets=len(onsets_s),
+        caught=catching.hits(catches_s, onsets_s),
+        warned=BEFORE.hits(warnings_s, onsets_s),
+        missed_checks=len(onsets_s) - len(labels.timed_onsets_s),
+        answered_checks=len(answered_s),
+        answered_lucky_caught=reach.hits(prompts_s, answered_s),
+        answered_lucky_warned=BEFORE.hits(warnings_s, answered_s),
+        delays_s=tuple(delay for delay in delays_s if delay is not None and delay >= 0),
     )
-    return total([found, rates])
+    if onsets_s:
+        found = replace(
+            found,
+            early_hours=hours,
+            early_prompts=len(false_s),
+            early_lucky_caught=lucky[0],
+            early_lucky_warned=lucky[1],
+        )
+    if for_rates:
+        in_next_hour = np.searchsorted(false_s, np.add(false_s, HOUR_S)) - np.arange(len(false_s))
+        found = replace(
+            found,
+            awake_hours=hours,
+            prompts=len(false_s),
+            sound_s=sum(on_s for at, on_s in heard.sounds if awake[at]),
+            stress_cues=int(awake[heard.times(STRESS_CUE)].sum()),
+            lucky_caught=lucky[0],
+            lucky_warned=lucky[1],
+            busiest_hour=int(in_next_hour.max(initial=0)),
+        )
+    return found

@@ -7,16 +7,24 @@ from host_tools.analysis.study.tables import number, read_lines, read_rows, word
 from host_tools.errors import InputError
 from host_tools.output import user_path
 from host_tools.trip.journal_file import SUFFIX, is_journal
+from host_tools.trip.times_of_day import parse_clock, parse_slept
 
 AWAKE, SLEEP_ONSET, STRESS = "awake", "sleep_onset", "stress"
 
 _KINDS = {AWAKE: AWAKE, SLEEP_ONSET: SLEEP_ONSET, "drowsy": SLEEP_ONSET, STRESS: STRESS}
-_SPELLINGS = {"label": "kind", "onset": "onset_s", "subject": "person", "driver": "person"}
+_SPELLINGS = {
+    "label": "kind",
+    "onset": "onset_s",
+    "subject": "person",
+    "driver": "person",
+    "clock_time": "clock",
+    "last_sleep": "slept",
+}
 _INDEX_NAMES = ("index.tsv", "index.csv")
 _LARGEST_INDEX_MB = 1
 _LAYOUT = (
-    "It needs the columns file and kind, or file and labels, and may have onset_s, person and "
-    "source. For trips, file is enough."
+    "It needs the columns file and kind, or file and labels, and may have onset_s, person, "
+    "source, clock and slept. For trips, file is enough."
 )
 
 
@@ -30,6 +38,8 @@ class Entry:
     person: str
     source: str  # the study or fleet it comes from; may be empty
     labels: Path | None = None
+    clock_min: int | None = None  # the local time of day at its start, in minutes
+    slept: tuple[int, int] | None = None  # the last sleep before it, from and to, likewise
 
     @property
     def is_trip(self) -> bool:
@@ -80,7 +90,7 @@ def _entries(folder: Path, where: str, row: dict[str, str]) -> list[Entry]:
     paths = _journals(path) if path.is_dir() else [path]
     if not paths:
         raise InputError(f"{where}: {path} is a folder with no trip in it. Name a file.")
-    if len(paths) > 1 and (row.get("labels") or row.get("onset_s")):
+    if len(paths) > 1 and any(map(row.get, ("labels", "onset_s", "clock"))):
         raise InputError(f"{where}: {path} holds {len(paths)} trips. Give each its own row.")
     return [_entry(folder, where, row, path) for path in paths]
 
@@ -101,7 +111,17 @@ def _entry(folder: Path, where: str, row: dict[str, str], path: Path) -> Entry:
         raise InputError(f"{where}: onset_s is {row['onset_s']!r}. Give seconds from the start.")
     source = row.get("source", "")
     person = row.get("person") or (_driver(path) if is_journal(path) else _person(path, source))
-    return Entry(path, kind, onset_s, person, source, labels)
+    return Entry(path, kind, onset_s, person, source, labels, *_times_of_day(where, row))
+
+
+def _times_of_day(where: str, row: dict[str, str]) -> tuple[int | None, tuple[int, int] | None]:
+    clock, slept = row.get("clock"), row.get("slept")
+    if slept and not clock:
+        raise InputError(f"{where}: slept needs clock, the time of day at the recording's start.")
+    return (
+        parse_clock(clock, f"{where}: clock") if clock else None,
+        parse_slept(slept, f"{where}: slept") if slept else None,
+    )
 
 
 def _person(path: Path, source: str) -> str:

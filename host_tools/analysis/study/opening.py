@@ -11,8 +11,17 @@ from host_tools.analysis.parallel import Progress
 from host_tools.analysis.study import index
 from host_tools.analysis.study.index import Entry, index_file, read_index
 from host_tools.analysis.study.label_files import read_label_file
-from host_tools.analysis.study.labels import AWAKE, DROWSY, NEAR_S, STRESS, UNKNOWN, Labels, Span
-from host_tools.analysis.study.trip_labels import trip_spans
+from host_tools.analysis.study.labels import (
+    AWAKE,
+    DROWSY,
+    NEAR_S,
+    STRESS,
+    UNKNOWN,
+    Labels,
+    RoutineCheck,
+    Span,
+)
+from host_tools.analysis.study.trip_labels import trip_labels
 from host_tools.errors import InputError
 from host_tools.recordings.model import Recording
 from host_tools.trip.journal_file import read_journal
@@ -22,8 +31,8 @@ Opener = Callable[[Path], Recording]
 
 _JOURNAL = "Read as a trip's journal"
 _OLD_JOURNAL = (
-    "this journal is from a release that did not store the pulse of the last 30 s. It was "
-    "estimated, so the scores are not quite those of a box."
+    "this journal is from a release that did not store the heart rate of the last 30 s. It "
+    "was estimated, so the scores are not quite those of a box."
 )
 
 
@@ -59,8 +68,8 @@ def open_study(
     recordings, notes, settings = [], [], {}
     descriptions: Counter[str] = Counter()
     for done, entry in enumerate(entries, 1):
-        opened, spans, remarks = _open(entry, opener)
-        labels = _labels(entry, spans, opened.duration_s)
+        opened, spans, checks, remarks = _open(entry, opener)
+        labels = _labels(entry, spans, checks, opened.duration_s)
         recordings.append(Labelled(entry, labels))
         files += [*opened.files, *([entry.labels] if entry.labels else [])]
         notes += [
@@ -81,15 +90,18 @@ def open_study(
     )
 
 
-def _open(entry: Entry, opener: Opener) -> tuple[Recording | TripRecord, list[Span], list[str]]:
-    """What the entry names, the spans that label it unless its kind does, and notes."""
+def _open(
+    entry: Entry, opener: Opener
+) -> tuple[Recording | TripRecord, list[Span], list[RoutineCheck], list[str]]:
+    """What the entry names, the spans and checks that label it unless its kind does, and notes."""
     opened: Recording | TripRecord
     spans: list[Span] = []
+    checks: list[RoutineCheck] = []
     notes: list[str] = []
     if entry.is_trip:
         opened, windows = read_journal(entry.path)
         if not (entry.labels or entry.kind):
-            spans, notes = trip_spans(opened)
+            spans, checks, notes = trip_labels(opened)
         if windows and "recent_hr_milli" not in windows[0]:
             notes.append(_OLD_JOURNAL)
     else:
@@ -97,12 +109,14 @@ def _open(entry: Entry, opener: Opener) -> tuple[Recording | TripRecord, list[Sp
     if entry.labels:
         spans, remarks = read_label_file(entry.labels, entry.path)
         notes += remarks
-    return opened, spans, notes
+    return opened, spans, checks, notes
 
 
-def _labels(entry: Entry, spans: list[Span], duration_s: float) -> Labels:
+def _labels(
+    entry: Entry, spans: list[Span], checks: list[RoutineCheck], duration_s: float
+) -> Labels:
     if not entry.kind:
-        return Labels.of(spans, duration_s)
+        return Labels.of(spans, duration_s, checks=checks)
     later = {index.AWAKE: AWAKE, index.SLEEP_ONSET: DROWSY, index.STRESS: STRESS}[entry.kind]
     return Labels.of(
         [Span(0, math.inf, AWAKE), Span(entry.onset_s, math.inf, later)],
@@ -118,7 +132,7 @@ def _misfit(entry: Entry, spans: Sequence[Span], labels: Labels) -> list[str]:
             return [
                 "no label falls within the recording. Its times must be seconds from the start."
             ]
-        return ["the trip has no answered check, missed check or sleepy mark, so no labels."]
+        return ["the trip has no labels, because its driver never used the button."]
     if entry.kind and entry.kind != index.AWAKE and entry.onset_s > labels.duration_s:
         return ["onset_s lies past the end of the recording, so that onset does not count."]
     if any(span.start_s > labels.duration_s + NEAR_S for span in spans):

@@ -1,59 +1,105 @@
-"""Labels a trip by what its driver did: answers are awake; marks and silence are drowsy."""
+"""Labels a trip by its driver's own marks and by its routine checks.
 
+No label may follow from the score, or the score would seem to predict it. A check that the heart
+asked for is therefore no evidence, answered or missed. Nor is one that an earlier lapse brought
+closer, since that lapse may have been found by the heart.
+"""
+
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from edge import causes
 from edge.alerts.state_machine import BUTTON_FAULTY, BUTTON_UNANSWERED
 from edge.records import NO_SIGNAL
-from host_tools.analysis.study.labels import ASSUMED_AWAKE, DROWSY, UNKNOWN, Span
-from host_tools.trip.record import Event, TripRecord
-from host_tools.trip.summary import checks, sleepy_marks, state_runs
+from host_tools.analysis.study.labels import ASSUMED_AWAKE, DROWSY, UNKNOWN, RoutineCheck, Span
+from host_tools.trip.events import Event, code_of
+from host_tools.trip.record import TripRecord
+from host_tools.trip.summary import state_runs
 
-_VOUCHED_S = 1800  # an answer speaks for the time since the check before, but for no more than this
+_ROUTINE = [
+    code_of("check", cause)
+    for cause in (causes.TIME, causes.LONG_DRIVE, causes.KSS_6, causes.KSS_7)
+]
+_PROMPTS = ("check", "alert.drowsy", "acknowledged.drowsy")  # how their codes begin
+_EXCUSES = (
+    code_of("button", BUTTON_FAULTY),
+    code_of("cleared", causes.EMPTY_CAB),
+    code_of("alert", causes.HELD_DOWN),
+)
 _PRESSES = ("answered", "acknowledged", "sleepy")
+_PROMPTED_S = 30  # a mark this soon after a check or an alarm is a reply to it
+_DOUBTFUL = (
+    "an unanswered check was left unlabelled, since the button may have been broken, the cab "
+    "empty or the trip over."
+)
+_LEFT_OUT = (
+    "a missed check or a sleepy mark was not taken as a label, because the score may have caused "
+    "it. Only routine checks and unprompted marks count."
+)
 
 
-def trip_spans(trip: TripRecord) -> tuple[list[Span], list[str]]:
-    """The spans, and notes on what was left out."""
-    awake, marks_s, doubtful, last_s = [], sleepy_marks(trip), False, 0.0
-    for check in checks(trip):
-        time_s = check["time_s"]
-        if check["answer_s"] is not None:
-            since_s = max(last_s, time_s - _VOUCHED_S)
-            awake.append(Span(since_s, time_s + check["answer_s"], ASSUMED_AWAKE))
-        elif _was_missed(trip.events, time_s):
-            marks_s.append(time_s - 1)  # the driver was already drowsy when it sounded
-        else:
-            doubtful = True
-        last_s = time_s
+def trip_labels(trip: TripRecord) -> tuple[list[Span], list[RoutineCheck], list[str]]:
+    """The spans, the routine checks, and notes on what was left out."""
+    marks_s, replies_s = _marks_s(trip.events)
+    checks, notes = [], set()
+    for at, event in enumerate(trip.events):
+        if event.event != "check":
+            continue
+        missed = _was_missed(trip.events, at)
+        drowsy = missed or event.time_s in replies_s
+        if missed is None:
+            notes.add(_DOUBTFUL)
+        elif event.code in _ROUTINE:
+            checks.append(RoutineCheck(int(event.time_s) - 1, drowsy))
+        elif drowsy:
+            notes.add(_LEFT_OUT)
+    # Were awake time taken from around the checks, the score would choose that too.
+    took_part = any(event.event in _PRESSES for event in trip.events)
+    spans = [Span(0, math.inf, ASSUMED_AWAKE)] if took_part else []
+    spans += [*_absences(trip), *(Span(time_s, time_s, DROWSY) for time_s in marks_s)]
+    return spans, checks, sorted(notes)
+
+
+def _marks_s(events: Sequence[Event]) -> tuple[list[float], set[float]]:
+    """The driver's unprompted marks, and the times of the prompts that a mark replied to."""
+    marks_s, replies_s, prompt_s = [], set(), -math.inf
+    for event in events:
+        if event.code.startswith(_PROMPTS):
+            prompt_s = event.time_s
+        elif event.code == "sleepy" and event.time_s - prompt_s <= _PROMPTED_S:
+            replies_s.add(prompt_s)
+        elif event.code == "sleepy":
+            marks_s.append(event.time_s)
+    return marks_s, replies_s
+
+
+def _absences(trip: TripRecord) -> list[Span]:
+    """Naps, time without a signal, and time whose records were lost."""
     runs = state_runs(trip)
     absent = [Span(*run[:2], UNKNOWN) for run in runs if run[2] == NO_SIGNAL]
-    absent += [Span(run[1], later[0], UNKNOWN) for run, later in pairwise(runs)]  # records lost
-    spans = [*awake, *absent, *(Span(time_s, time_s, DROWSY) for time_s in marks_s)]
-    note = (
-        "an unanswered check was left unlabelled, since the button may have been broken, the cab "
-        "empty or the trip over."
-    )
-    return spans, [note] if doubtful else []
+    naps = [event for event in trip.events if event.event == "nap"]
+    for event, stop_s in zip(naps, [*(later.time_s for later in naps[1:]), math.inf], strict=False):
+        if event.code == "nap.begun":
+            absent.append(Span(event.time_s, stop_s, UNKNOWN))
+    return absent + [Span(run[1], later[0], UNKNOWN) for run, later in pairwise(runs)]
 
 
-def _was_missed(events: Sequence[Event], check_s: float) -> bool:
-    """Whether a driver who could have answered this check did not.
+def _was_missed(events: Sequence[Event], check: int) -> bool | None:
+    """Whether the driver missed the check at this position. None if that cannot be told.
 
     An alarm that ran its whole course counts only if the button had worked earlier on the trip.
     """
-    worked = alarmed = False
-    for time_s, event, detail in events:
-        if time_s <= check_s:
-            worked = worked or event in _PRESSES
-        elif event == "alert" and detail.startswith("drowsy"):
-            alarmed = True
-        elif event in _PRESSES or event == "check":
-            break
-        elif (event, detail) == ("button", BUTTON_UNANSWERED):
-            return worked
-        elif (event, detail) == ("button", BUTTON_FAULTY) or (
-            event == "cleared" and detail.startswith("drowsy: no heartbeat")
-        ):
+    alarmed = None
+    for event in events[check + 1 :]:
+        if event.code == "answered":
             return False
+        if event.code == code_of("alert", causes.NO_ANSWER):
+            alarmed = True
+        elif event.event in (*_PRESSES, "check"):
+            break
+        elif event.code == code_of("button", BUTTON_UNANSWERED):
+            return any(earlier.event in _PRESSES for earlier in events[:check]) or None
+        elif event.code in _EXCUSES:
+            return None
     return alarmed

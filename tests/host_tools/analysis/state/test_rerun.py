@@ -9,7 +9,7 @@ from edge import framing
 from edge.settings.validate import validated
 from host_tools.analysis.state.measuring import measure, replayed
 from host_tools.analysis.state.present import present_settings
-from host_tools.analysis.state.rerun import rerun
+from host_tools.analysis.state.rerun import CHECK, DROWSY_ALERT, rerun
 from host_tools.analysis.study.opening import open_study
 from host_tools.recordings.arrays import rr_recording
 from host_tools.replay.player import replay
@@ -46,8 +46,8 @@ def times(events, name, start=""):
 def test_prompts_and_sound_equal_a_replays(drive, measured, changes):
     events = replay(drive, changes, answer_until=ANSWERS_S).events
     heard = heard_by(measured, changes)
-    assert heard.alerts == times(events, "alert", "drowsy") != []
-    assert heard.checks == times(events, "check")
+    assert heard.times(DROWSY_ALERT) == times(events, "alert", "drowsy") != []
+    assert heard.times(CHECK) == times(events, "check")
     assert times(events, "alert", "lost")
     on, off = times(events, "buzzer_on"), times(events, "buzzer_off")
     sound_s = sum(stop - start for start, stop in zip(on, off, strict=False))
@@ -58,18 +58,18 @@ def test_a_trip_gives_back_its_own_checks_under_its_own_settings(drive, measured
     events = write_trip(tmp_path / "trip-0001", drive, {**BUTTON, "model.normal": 110}, ANSWERS_S)
     study = open_study([tmp_path], None)
     [trip], (settings, notes) = study.recordings, present_settings(study, None, [])
-    assert "model.normal=110" in notes[0] and not study.notes
+    assert "model.normal=110" in notes[0]
     assert present_settings(study, None, ["model.normal=90"])[0]["model.normal"] == 90
     stored = measure(trip.entry, None, settings)
-    heard = rerun(stored, settings, trip.labels.unresponsive)
-    assert heard.checks == times(events, "check") and len(heard.checks) > 1
-    assert trip.labels.onsets_s == (heard.checks[-1] - 1,)
-    assert heard.alerts == times(events, "alert", "drowsy")
+    heard = heard_by(stored, settings)
+    assert heard.times(CHECK) == times(events, "check") and len(heard.times(CHECK)) > 1
+    assert not trip.labels.onsets_s and "score may have caused" in study.notes[0]
+    assert heard.times(DROWSY_ALERT) == times(events, "alert", "drowsy")
 
     # As release 0.1 wrote it.
     records = [framing.decode(line) for line in trip.entry.path.read_bytes().splitlines()]
     records[0][2]["window"].remove("recent_hr_milli")
     trip.entry.path.write_bytes(b"".join(map(framing.encode, records)))
-    assert "estimated" in open_study([tmp_path], None).notes[0]
-    estimated = heard_by(measure(trip.entry, None, settings), {}).alerts
-    assert estimated == pytest.approx(heard_by(measured, {}).alerts, abs=20)
+    assert "estimated" in open_study([tmp_path], None).notes[-1]
+    estimated = heard_by(measure(trip.entry, None, settings), {}).times(DROWSY_ALERT)
+    assert estimated == pytest.approx(heard_by(measured, {}).times(DROWSY_ALERT), abs=20)

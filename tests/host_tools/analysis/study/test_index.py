@@ -43,6 +43,9 @@ def test_people_come_from_their_column_or_the_file_name(tmp_path):
         ("file,kind\na.txt,tired", "line 2: kind is 'tired'"),
         ("file,kind,onset_s\na.txt,stress,soon", "onset_s is 'soon'"),
         ("file,kind,onset_s\na.txt,stress,-5", "onset_s is '-5'"),
+        ("file,kind,clock\na.txt,awake,25:00", "line 2: clock is '25:00'"),
+        ("file,kind,clock,slept\na.txt,awake,3:00,late", "line 2: slept is 'late'"),
+        ("file,kind,slept\na.txt,awake,23:00-07:00", "slept needs clock"),
         pytest.param("file,kind\n" + "a.txt,awake\n" * 100_000, "at most 1 MB", id="huge"),
     ],
 )

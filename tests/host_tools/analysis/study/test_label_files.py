@@ -46,7 +46,7 @@ def test_every_kind_of_table_gives_the_same_labels(tmp_path, text, encoding):
     labels, _ = table(tmp_path, text, encoding)
     assert minutes(labels) == "." * 15 + "Z" * 5 + "." * 10
     assert labels.onsets_s == (900,)
-    assert labels.alert_hours * 3600 == pytest.approx(300 + 300)
+    assert labels.awake_hours * 3600 == pytest.approx(300 + 300)
 
 
 def test_karolinska_7_and_unscored_time_are_neither(tmp_path):
