@@ -2,6 +2,8 @@
 
 import math
 import shlex
+import subprocess
+import sys
 import time
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
@@ -54,8 +56,7 @@ class Plan:
 
 def drive(plan: Plan) -> None:
     """Monitor until told to stop. However that happens, the results are saved."""
-    if killed := killed_drive(plan.out):
-        _say(f"An earlier drive did not end. To get its report, run: {_replay_command(killed)}")
+    killed = killed_drive(plan.out)
     header = _header(plan)
     with caught_endings() as ending:
         running = _Drive(plan, header)
@@ -63,6 +64,8 @@ def drive(plan: Plan) -> None:
             running.monitor(ending)
         finally:
             running.save()
+    if killed:
+        _say(f"An earlier drive was cut off. To get its report, run: {_replay_command(killed)}")
     running.fail_if_never_monitored()
 
 
@@ -74,7 +77,7 @@ def _header(plan: Plan) -> Header:
     if not plan.recording and not name:
         strap = only_strap(_say)
         name, settings["source.strap"] = strap["name"] or strap["address"], strap["address"]
-        _say(f"Using {name}. To be sure of it next time, add: --strap {shlex.quote(name)}")
+        _say(f"Using {name}. To be sure of it next time, add: {_typed('--strap', name)}")
     started = datetime.now().astimezone().replace(microsecond=0)
     clock = box_time(started)
     return Header(
@@ -191,9 +194,12 @@ class _Drive:
 
 
 def _replay_command(log: Path) -> str:
-    return shlex.join(
-        ["cabpulse", "replay", log.as_posix(), "--out", log.with_suffix("").as_posix()]
-    )
+    return _typed("cabpulse", "replay", str(log), "--out", str(log.with_suffix("")))
+
+
+def _typed(*words: str) -> str:
+    """Quoted for this system's shell."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def _say(text: str) -> None:

@@ -40,6 +40,10 @@ def picture(view: View, keys: str, width: int) -> RenderableType:
     return Group(panel, Padding(_text(keys, "dim"), (0, 2)))
 
 
+def _gist(view: View) -> tuple[str, str]:
+    return view.headline, view.rows["State"]
+
+
 def _text(text: str, style: str = "") -> Text:
     return Text(printable(text), style)
 
@@ -72,7 +76,7 @@ class Screen:
 
     def _draw_all(self) -> None:
         console = _Console(file=self._out)
-        with suppress(OSError), ExitStack() as stack:
+        with suppress(OSError), self._out, self._bell, ExitStack() as stack:
             live = None
             if self._out.isatty() and not console.is_dumb_terminal:
                 live = stack.enter_context(
@@ -101,11 +105,11 @@ class Screen:
     def _print_changes(self, view: View) -> None:
         before, self._shown = self._shown, view
         lines = [text for text in view.warnings if not before or text not in before.warnings]
-        changed = not before or (before.headline, before.rows["State"]) != (
-            view.headline,
-            view.rows["State"],
-        )
-        if changed or view.time_s - self._line_s >= _LINE_EVERY_S:
+        if (
+            not before
+            or _gist(before) != _gist(view)
+            or view.time_s - self._line_s >= _LINE_EVERY_S
+        ):
             self._line_s = view.time_s
             facts = "; ".join(f"{label}: {text}" for label, text in view.rows.items())
             lines.append(f"{view.headline} {facts}")

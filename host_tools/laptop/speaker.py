@@ -17,13 +17,14 @@ RATE_HZ = 48_000
 # Named one by one, since the library's own list ends with a backend that plays into nothing.
 _BACKENDS = ("WASAPI", "DSOUND", "WINMM", "COREAUDIO", "PULSEAUDIO", "ALSA")
 _DUMMY_SINK = b"auto_null"  # what PulseAudio and PipeWire offer when there is no sound card
-_PERIOD_MS = 30
-_LEAD_MS = 60  # a sound starts this late, so that each of its edges arrives before it is due
+_PERIOD_MS = 50  # a shorter one breaks up on a busy laptop
+_LEAD_MS = 100  # a sound starts this late, so that each of its edges arrives before it is due
 _NEW_SOUND_MS = 1000  # after this long without an edge, the two clocks are lined up afresh
 _LONGEST_BEEP_MS = 3000  # no beep of the box is this long, so its loop must have stalled
 _RAMP = 3 * RATE_HZ // 1000  # samples over which a beep fades in and out, or it would click
 _LEVEL = 26_000  # of 32,767
 _WATCH_S = 2.0
+_OPEN_WAIT_S = 5.0
 _CLOSE_WAIT_S = 2.0
 
 
@@ -80,7 +81,7 @@ class Speaker:
         self._closing = threading.Event()
         self._keeper = threading.Thread(target=self._keep_open, daemon=True)
         self._keeper.start()
-        self._tried.wait(_WATCH_S)
+        self._tried.wait(_OPEN_WAIT_S)
 
     @property
     def works(self) -> bool:

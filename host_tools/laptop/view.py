@@ -9,6 +9,7 @@ from edge.alerts import transitions
 from edge.faults import NO_BUTTON, STUCK_BUTTON
 from edge.strap.states import BEATING, WORDS
 from host_tools.replay.logged_box import LoggedBox
+from host_tools.trip.sleepiness import rating_in_words
 from host_tools.trip.summary import span
 
 # How much a headline asks of the driver.
@@ -59,12 +60,12 @@ def view(box: LoggedBox, warnings: list[str]) -> View:
     state = (box.program.window or {}).get("state", records.LEARNING)
     rows = {
         "Pulse": f"{pulse} a minute" if pulse else "none",
-        "State": _STATES.get(state, state) if pulse or box.program.window else "waiting",
+        "State": _STATES.get(state, state) if pulse else _STATES[records.NO_SIGNAL],
         "Next check": _next_check(alerts, box.header.settings["alerts.button"]),
         "At the wheel": span(alerts["wheel_s"] // 60 * 60) if alerts["wheel_s"] >= 60 else "0 min",
     }
     if (kss_milli := loop.monitor.sleep.kss_milli) is not None:
-        rows["Sleepiness"] = f"{kss_milli / 1000:.1f} of 9, predicted from the hour and your sleep"
+        rows["Sleepiness"] = rating_in_words(kss_milli / 1000)
     rows["Battery"] = _battery(strap)
     trouble = []
     if fault := status["fault"]:
@@ -73,6 +74,9 @@ def view(box: LoggedBox, warnings: list[str]) -> View:
         trouble.append(f"Strap: {WORDS[strap['state']]}")
     usual = ("Watching.", CALM) if pulse else ("Waiting for a heartbeat.", NOTICE)
     headline, urgency = _HEADLINES.get(alerts["alerting"], usual)
+    kind, _, reason = (box.program.alert or (0, ""))[1].partition(": ")
+    if alerts["alerting"] == transitions.UNMONITORED and kind == "lost" and not trouble:
+        trouble.append(f"The last reminder's cause: {reason}.")
     if fault and fault["name"] == STUCK_BUTTON and urgency == URGENT:
         headline = "WAKE UP. Let go of the keyboard."
     title = (strap and strap["address"] and strap["name"]) or box.header.name
@@ -98,7 +102,7 @@ def _next_check(alerts: dict[str, Any], has_button: bool) -> str:
         return "now"
     if alerts["button"] != "ready":
         return "none until you press the space bar"
-    return "none until there is a heartbeat"
+    return "none until the heartbeat is steady"
 
 
 def _battery(strap: dict[str, Any] | None) -> str:
