@@ -45,15 +45,19 @@ def test_every_command_flag_and_public_name_is_listed():
             yield name
             yield from words(inner)
 
-    listed = set(
-        re.findall(r"[\w-]+", text("commands.md") + text("inputs.md") + text("studies.md"))
-    )
+    pages = ("commands.md", "inputs.md", "studies.md", "wavelet.md")
+    listed = set(re.findall(r"[\w-]+", "".join(map(text, pages))))
     public = {
         *words(typer.main.get_command(build())),
         *cabpulse.__all__,
         *cabpulse.analysis.__all__,
     }
     assert public - listed == set()
+
+
+def test_the_architecture_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", text("architecture.md"), re.DOTALL)[1], {})
+    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(60, abs=0.1)
 
 
 def test_the_api_example_runs(tmp_path, monkeypatch, capsys):

@@ -10,16 +10,28 @@ _HEAD = """\
 
 <!-- Written by `python -m host_tools.settings.reference_page` from edge/settings/table.py. -->
 
-`cabpulse config init` writes these as commented TOML. `config push` sends a file to a box, and
-`replay` takes one with `--config`, or single values as in `--set state.sensitivity=high`.
-Keys that a file leaves out keep their default in `replay`, and their present value on a box.
+This page lists every setting of the box. To try one on a recording, pass it with `--set`:
+
+```sh
+cabpulse replay physionet:mitdb/100 --set state.sensitivity=high
+```
+
+A settings file is TOML, in which the part of a key before the dot is the section.
+`cabpulse config init` writes one that holds every setting with its explanation.
 
 ```toml
 [state]
 sensitivity = "high"
 ```
 
-A box applies a change at once, except those marked ↻, which wait for its next start.
+`cabpulse config push FILE` sends a file to a box, and `--config FILE` gives it to `replay`. A key
+that the file leaves out keeps its present value on a box, and its default in `replay`. A box
+applies a change at once, except for the settings marked ↻, which wait for its next start.
+
+Other pages explain the terms: [beats](beats.md) for `ecg`, [heart rate variability](hrv.md) for
+`cleaning` and `k`, [drowsiness](drowsiness.md) for `state` and `model`, [alerts](alerts.md) and
+[sleep](sleep.md) for those sections, and [building a box](hardware.md) for the pins. BCM and GP
+numbers are the GPIO numbers of a Pi and of a Pico.
 """
 
 
