@@ -135,8 +135,8 @@ def watch(box: Box, console: Console) -> None:
             if trace:
                 trace.update()
             status = read_status(box)
-            facts = _facts(status)
-            free_rows = console.height - len(console.render_lines(facts))
+            table = _facts(status)
+            free_rows = console.height - len(console.render_lines(table))
             top = _strip(trace, status, console, free_rows) if trace else _heartbeat(status)
-            screen.update(Group(top, facts), refresh=True)
+            screen.update(Group(top, table), refresh=True)
             time.sleep(_FRAME_S)

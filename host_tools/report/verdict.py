@@ -60,6 +60,8 @@ def _hindrance(facts: dict[str, Any], reasons: Iterable[str]) -> str:
     counts = Counter(reason for reason in reasons if reason not in ("", records.FILLING))
     if 2 * counts[records.IRREGULAR] > counts.total():
         return "the rhythm was too irregular"
+    if 2 * counts[records.NO_VARIABILITY] > counts.total():
+        return "the intervals did not vary from beat to beat"
     if facts["usable_share"] < 0.5:
         return "too little good signal"
     return "too few good beats" if counts else "the trip ended while the box was still learning"

@@ -93,7 +93,7 @@ def parse_presses(specs: PressSpec | Iterable[PressSpec] | None) -> tuple[Press,
     if specs is None:
         return ()
     many = isinstance(specs, Iterable) and not isinstance(specs, str)
-    given = sorted(map(_press, specs if many else [specs]))  # type: ignore[arg-type,list-item]
+    given = sorted(map(_press, specs if many else [specs]))  # type: ignore[arg-type]
     presses = []
     for (start_s, held_s), (next_s, _) in pairwise([*given, Press(math.inf, 0)]):
         held_s = held_s or min(PRESS_S, (next_s - start_s) / 2)

@@ -1,3 +1,6 @@
+import random
+
+import numpy as np
 import pytest
 
 from edge.clock.sleep import STATE_SIZE, SleepModel
@@ -184,3 +187,20 @@ def test_micropython_gives_the_same_ratings_with_the_heap_locked():
     printed, _ = micropython.run(SCRIPT + locked + "print(ratings)")
     assert printed.strip() == str(scope["ratings"])
     assert len(set(scope["ratings"])) > 30
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_days_of_driving_follow_the_stated_rule(seed):
+    rng, box, hour, driven = random.Random(seed), Box(), 0.0, []
+    for _ in range(25):
+        hour += rng.choice([0.25, 1, 2.5, 5, 9, 30])
+        length = rng.choice([0.25, 0.5, 1])
+        box.power_up(hour).drive(length)
+        driven.append((hour - 1, hour + length + 1))
+        hour += length
+        quarters = [
+            (at, at + 0.25)
+            for at in np.arange(-300, hour, 0.25)
+            if not 7 <= at % 24 < 23 and not any(start <= at < end for start, end in driven)
+        ]
+        box.agrees(quarters, hour)

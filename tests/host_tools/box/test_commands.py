@@ -198,3 +198,19 @@ def check_a_broken_link_keeps_the_recording(box, path):
         pool.submit(cut_the_power)
         box.run("record", path)
     assert wfdb.rdrecord(str(path)).sig_len > 0
+
+
+def test_a_simulated_clock_outranks_the_host_and_goes_on_over_midnight(tmp_path):
+    presses = ("--press", "15", "--press", "15.5", "--press", "16")
+    with simulator(tmp_path, steady_ecg(20), "--clock", "23:55", "--slept", "03:00-06:00") as box:
+        first = box.status()
+        (tmp_path / "button.toml").write_text("[alerts]\nbutton = true\n[sleep]\nmodel = false\n")
+        box.run("config", "push", tmp_path / "button.toml")
+    assert first["sleep"]["kss_milli"] == pytest.approx(7300, abs=60)
+    with simulator(tmp_path, steady_ecg(20), "--clock", "00:05", "--speed", "999", *presses) as box:
+        assert any("input has ended" in line for line in box.process.stdout)
+        second = box.status()
+        assert "3 h that ended at 06:00, 18 h" in box.run("slept", "03:00-06:00")
+    started_s = [status["clock"]["utc_s"] - status["time_s"] for status in (first, second)]
+    assert started_s[1] - started_s[0] == pytest.approx(600, abs=1)
+    assert (second["presence"], second["sleep"]["told"]) == ("napping", first["sleep"]["told"])

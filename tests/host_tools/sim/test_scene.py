@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -94,3 +97,10 @@ def test_a_replay_has_no_clock_of_its_own():
 def test_presses_begin_a_nap_or_an_alarm_beside_an_answering_driver(play, press, code):
     events = play(settings=BUTTON, press=press, answer_until=99).events
     assert code in [event.code for event in events]
+
+
+def test_the_manuals_example_prints_what_it_says(capsys):
+    page = (Path(__file__).parents[3] / "docs/sleep.md").read_text("utf-8")
+    example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
+    exec(example, {})
+    assert capsys.readouterr().out == example.rpartition("# ")[2]
