@@ -36,5 +36,5 @@ REMEDIES = {
     SAME_NAME: "Several straps in range have that name. Name yours by its address.",
     NOT_A_STRAP: "That device has no Heart Rate Service. Choose one that `cabpulse straps` lists.",
     NO_INTERVALS: "This sensor sends a pulse but no beat-to-beat intervals, so it will not serve. "
-    "Use a chest strap.",
+    "Use a chest strap. If it is one, wet its electrodes and put it on.",
 }

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 LOW_BATTERY_PERCENT = 20
 
 _QUIET_AFTER_MS = 6000  # a packet that is 4 s late at a pulse of 30 is still in time
-_MOST_REPEATS = 8  # equal intervals in a row
+_MOST_REPEATS = 12  # equal intervals in a row; a worn strap's runs reach about four
 _PULSE_ONLY_AFTER_MS = 10_000  # a chest strap needs a few seconds to find its first interval
 _AFTER_CHIRP_S = 2
 _SECONDS_A_STEP = 64
@@ -55,7 +55,8 @@ class StrapSource:
         self._heartbeat_ms = 0  # when the latest usable interval came
         self._pulse_since_ms: int | None = None  # when a pulse first came with no interval
         self._has_intervals = False
-        self._repeated, self._repeats = 0, 0
+        self._latest: tuple[int, ...] = ()  # the intervals of the latest packet that had any
+        self._repeats = 0
         self._counters = dict.fromkeys(("packets", "torn", "connections", "process_restarts"), 0)
         self._test: SelfTest | None = None
 
@@ -168,9 +169,8 @@ class StrapSource:
             self._timeline.add_torn()
             return
         self._pulse = measurement.pulse
-        for interval in measurement.intervals:
-            self._repeats = self._repeats + 1 if interval == self._repeated else 1
-            self._repeated = interval
+        if measurement.intervals:
+            self._count_repeats(measurement.intervals)
         if measurement.contact is False or self._repeats >= _MOST_REPEATS:
             self._timeline.cut()
             self._state = NO_CONTACT if measurement.contact is False else REPEATING
@@ -182,6 +182,11 @@ class StrapSource:
             self._set_fault("")
         elif not self._has_intervals:
             self._wait_for_intervals(at_ms, measurement)
+
+    def _count_repeats(self, intervals: tuple[int, ...]) -> None:
+        same = intervals == self._latest or set(intervals) == set(self._latest[-1:])
+        self._repeats = self._repeats + len(intervals) if same else 1
+        self._latest = intervals
 
     def _wait_for_intervals(self, at_ms: int, measurement: Measurement) -> None:
         if not measurement.pulse:

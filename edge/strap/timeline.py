@@ -6,8 +6,11 @@ interval wide. A delay lifts them for a moment. A loss lifts them for good, by t
 """
 
 from collections import deque
+from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
+
+from edge.timebase import TICKS_PER_S
 
 _HISTORY = 120  # packets whose ages are remembered
 _RECENT = 32  # packets whose spacing is remembered
@@ -19,9 +22,11 @@ _DETECTION_S = 0.45  # a Polar H10 reports a beat up to this much later than it 
 _SHORTEST_LOSS = 0.75  # of the usual interval
 _WANDER_S = 0.25  # ages spread further than this if packets follow a clock and not the beats
 _WITNESSES = 3  # punctual packets that settle a doubt
-_LONGEST_DOUBT_S = 3.5
+_LONGEST_DOUBT_S = 6.0
 _LONGEST_JOIN_S = 10.0  # after a longer loss the ages start afresh
 _LEAST_GAP_S = 0.25
+_ROUND_UP = 0.1  # of an interval, when lost beats are counted
+_GAP_ERROR = 0.1  # of a gap's length, which is a guess: the ages before it are raised by this
 
 # The two clocks may be this far apart before intervals are stretched to bring them together.
 _EARLIEST_S, _LATEST_S = -1.5, 0.5
@@ -103,7 +108,7 @@ class Timeline:
                 self._start_afresh(packet)
             else:
                 if lost_s:
-                    self._begin_run(self._end_s + lost_s)
+                    self._leave_gap(lost_s)
                 self._place(packet.at_s, packet.intervals_s)
             self._waiting.popleft()
 
@@ -117,13 +122,13 @@ class Timeline:
 
     def _lost_s(self, now_s: float) -> float | None:
         """The time lost before the first waiting packet: 0 if none, None if not yet known."""
-        first, last = self._waiting[0], self._waiting[-1]
+        first = self._waiting[0]
         floor_s, period_s = min(self._ages_s), self._period_s()
         recent_s = list(self._intervals_s)[-5:]
         usual_s = median([*recent_s, *first.intervals_s])
         longest_s = max(*recent_s, *first.intervals_s)
-        band_s = min(longest_s, max(period_s, _USUAL_PERIOD_S)) + _DETECTION_S
-        band_s += 2 * self._jitter_s(period_s)
+        wait_s = min(longest_s, max(period_s, _USUAL_PERIOD_S))  # of a last beat for its packet
+        band_s = wait_s + _DETECTION_S + 2 * self._jitter_s(period_s)
         rises_s, end_s = [], self._end_s
         for packet in self._waiting:
             end_s += sum(packet.intervals_s)
@@ -134,17 +139,19 @@ class Timeline:
         missing = self._packet_is_missing(period_s, band_s)
         if not missing and min(rises_s) < band_s:
             return 0.0
-        later = list(self._waiting)[1:]
-        punctual = all(packet.hole is None for packet in later) and (
-            abs(last.at_s - first.at_s - (last.number - first.number) * period_s) < period_s / 4
-        )
-        witnessed = punctual and len(self._waiting) >= _WITNESSES
-        if not witnessed and now_s - first.at_s < _LONGEST_DOUBT_S:
+        if not self._back_in_step(period_s) and now_s - first.at_s < _LONGEST_DOUBT_S:
             return None
-        # Whole beats were lost: as many as fit into the rise.
-        lost_s = usual_s * max(1, int(min(rises_s) / usual_s + 1 - _SHORTEST_LOSS))
-        # If beats already run ahead of the clock, a shorter gap brings them back.
-        return max(lost_s + min(floor_s - _EARLIEST_S, 0), _LEAST_GAP_S)
+        # Whole beats were lost: as many as fit into the rise, and enough to explain every age.
+        whole_s = usual_s * max(1, int(min(rises_s) / usual_s + _ROUND_UP))
+        return max(whole_s, min(max(rises_s) - wait_s, *rises_s))
+
+    def _back_in_step(self, period_s: float) -> bool:
+        """The latest packets came a period apart, so no backlog is on its way."""
+        latest = list(self._waiting)[-_WITNESSES:]
+        return len(latest) == _WITNESSES and all(
+            abs(b.at_s - a.at_s - (b.number - a.number) * period_s) < period_s / 4
+            for a, b in pairwise(latest)
+        )
 
     def _packet_is_missing(self, period_s: float, band_s: float) -> bool:
         """Whether a silence before the first waiting packet has no harmless explanation."""
@@ -176,10 +183,18 @@ class Timeline:
             self._begin_run(packet.at_s - sum(intervals_s))
             self._place(packet.at_s, intervals_s)
 
+    def _leave_gap(self, lost_s: float) -> None:
+        """If beats have run ahead of the clock, a shorter gap brings them back."""
+        ahead_s = max(_EARLIEST_S - min(self._ages_s), 0)
+        gap_s = max(lost_s - ahead_s, _LEAST_GAP_S)
+        shift_s = lost_s - gap_s + _GAP_ERROR * lost_s
+        self._ages_s = deque((age_s + shift_s for age_s in self._ages_s), _HISTORY)
+        self._begin_run(self._end_s + gap_s)
+
     def _begin_run(self, time_s: float) -> None:
         self.gaps += bool(self._intervals_s)
-        self._joined, self._end_s = True, time_s
-        self.beats.append(Placed(time_s, True))
+        self._joined, self._end_s = True, round(time_s * TICKS_PER_S) / TICKS_PER_S
+        self.beats.append(Placed(self._end_s, True))
 
     def _place(self, at_s: float, intervals_s: tuple[float, ...]) -> None:
         floor_s = min(self._ages_s, default=0.0)

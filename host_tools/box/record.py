@@ -65,7 +65,7 @@ def require_ecg(box: Box) -> None:
     if "strap" in box.request("status"):
         raise CabpulseError(
             "This box uses a chest strap, which sends the intervals between beats and no ECG, "
-            "so there is nothing to record. `cabpulse journal pull` fetches its trips."
+            "so there is nothing to record. `cabpulse journal download` fetches its trips."
         )
 
 

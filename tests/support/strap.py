@@ -2,6 +2,7 @@
 
 import math
 import struct
+from itertools import accumulate
 
 from edge.monitor import Monitor
 from edge.records import Sink
@@ -32,16 +33,16 @@ def heart(mean_s=0.8):
         yield interval
 
 
-def notifications(intervals, period_s=1.0):
-    """For each period, the time at its end and the intervals that ended in it."""
+def notifications(intervals, period_s=1.0, delay_s=lambda: 0):
+    """For each period, the time at its end and the intervals that the strap found in it."""
     due, held, time_s = 1, [], 0.0
     for interval in intervals:
         time_s += interval / 1024
-        while time_s > due * period_s:
+        found_s = time_s + delay_s()
+        while found_s > due * period_s:
             yield due * period_s, held
             due, held = due + 1, []
         held.append(interval)
-    yield due * period_s, held
 
 
 def as_items(sent, start_s=2.0, **fields):
@@ -101,13 +102,47 @@ class Heard(Sink):
         return [None if gap else round(1024 * (end - start)) for (start, _), (end, gap) in pairs]
 
 
-def play(items, seconds=0, step_ms=1000, settings=None, heard=None):
+class _NoChain:
+    """Stands where the monitor does, for a long run that needs no windows."""
+
+    def __init__(self, heard):
+        self.add_beat = heard.on_beat
+        self.end_second = heard.conditions.append
+        self.finish = lambda: None
+
+
+def play(items, seconds=0, step_ms=1000, settings=None, chain=True):
     """Run a source until the items end, and for at least `seconds`. Returns it and its results."""
-    heard, link = heard or Heard(), Played(items, step_ms)
-    source = StrapSource(NAME, Monitor(defaults() | (settings or {}), heard), link)
+    heard, link = Heard(), Played(items, step_ms)
+    monitor = Monitor(defaults() | (settings or {}), heard) if chain else _NoChain(heard)
+    source = StrapSource(NAME, monitor, link)
     while link.next or link.now_ms < 1000 * seconds:
         source.poll()
+        monitor.fault = bool(source.fault)  # as the main loop does
         while source.deliver():
             pass
     source.finish()
+    heard.end_ms = link.now_ms
     return source, heard
+
+
+def replayed(intervals, like):
+    """The windows that `replay` finds in these intervals, if they start and end as `like` does."""
+    from host_tools.sim.direct import run_beats  # a box's memory is measured without the host's
+
+    heard, start_s = Heard(), like.beats[0][0]
+    times_s = [start_s + total / 1024 for total in accumulate(intervals, initial=0)]
+    gaps = [True] + [False] * len(intervals)
+    run_beats(times_s, gaps, len(like.conditions), defaults(), heard, lambda *_: None)
+    return heard.windows
+
+
+def h10_packets(path):
+    """Rows of arrival_s and rr_ms, put back into the packets that they came in."""
+    sent = []
+    for line in path.read_text().split()[1:]:
+        arrival_s, rr_ms = map(float, line.split(","))
+        if not sent or arrival_s - sent[-1][0] > 0.1:
+            sent.append((arrival_s, []))
+        sent[-1][1].append(round(1.024 * rr_ms))
+    return sent

@@ -32,7 +32,7 @@ class LinuxPort:
         return read_wall_clock()
 
     def open_source(self, settings: "Settings", monitor: "Monitor", sink: "Sink") -> "Source":
-        if settings["source.type"] != "strap":
+        if settings["source.type"] != "strap" or self.name != "pi":  # a simulator has no radio
             return ChipSource(settings, monitor, sink, self)
         from edge.strap.radio import RadioLink  # a box with the chip has no use for these
         from edge.strap.source import StrapSource
