@@ -24,10 +24,12 @@ python=$program/venv/bin/python
 cloud_init_switch=$root/etc/cloud/cloud-init.disabled
 
 readonly LIBRARIES=("spidev>=3.6" "gpiod>=2.0.2")
+readonly BLEAK="bleak>=3.1"
 readonly BEGIN="# cabpulse: begin (install.sh rewrites these lines)"
 readonly END="# cabpulse: end"
 readonly SWITCH_NOTE="# Put here by cabpulse, which would otherwise wait for cloud-init at each boot."
 readonly GADGET_OVERLAY="dtoverlay=dwc2,dr_mode=peripheral"
+readonly HOST_ONLY="otg_mode=1 in /boot/firmware/config.txt rules out the USB link. Delete that line, then run this with --usb on."
 
 # Where each file of pi/ goes.
 declare -rA SYSTEM_FILES=(
@@ -39,7 +41,7 @@ declare -rA SYSTEM_FILES=(
     [journald.conf]=/etc/systemd/journald.conf.d/cabpulse.conf
 )
 
-usb="" uninstall=no purge=no reboot=no
+usb="" uninstall=no purge=no reboot=no notes=()
 
 refuse() {
     echo "install.sh: $1" >&2
@@ -92,6 +94,24 @@ has_gadget_port() {
     [[ $model =~ Zero|Model\ A|Pi\ [45]|Compute\ Module\ [45] ]]
 }
 
+# otg_mode=1 gives the port to a controller that can only be a host. A stock config.txt has it under
+# [cm4]. Only the Pi 4 family knows the setting, and its last line for this model counts.
+port_is_host_only() {
+    local sections="all|pi4"
+    case $model in
+    *"Compute Module 4S"*) sections+="|cm4|cm4s" ;;
+    *"Compute Module 4"*) sections+="|cm4" ;;
+    *"Pi 400"*) sections+="|pi400" ;;
+    *"Pi 4"*) ;;
+    *) return 1 ;;
+    esac
+    awk -v ours="^.($sections).$" '
+        { gsub(/[ \t\r]|#.*/, "") }
+        /^\[/ { elsewhere = tolower($0) !~ ours }
+        !elsewhere && sub(/^otg_mode=/, "") { mode = $0 }
+        END { exit mode != 1 }' "$config"
+}
+
 our_boot_lines() {
     sed -n "/^$BEGIN/,/^$END/p" "$config"
 }
@@ -99,6 +119,11 @@ our_boot_lines() {
 settle_usb() {
     local earlier
     earlier=$(our_boot_lines)
+    if [[ $usb != off ]] && port_is_host_only; then
+        [[ -z $usb ]] || refuse "$HOST_ONLY"
+        usb=off
+        notes+=("$HOST_ONLY")
+    fi
     if [[ -z $usb ]]; then
         usb=off
         if has_gadget_port && [[ -z $earlier || $earlier == *"$GADGET_OVERLAY"* ]]; then usb=on; fi
@@ -162,6 +187,32 @@ install_libraries() {
     } || fail "spidev and gpiod could not be installed. Check the network and run this again."
 }
 
+# A box with the ECG chip needs none of this, so a failure here is only noted.
+set_up_bluetooth() {
+    local radio
+    if ! install_bluetooth; then
+        notes+=("Bluetooth could not be set up, so a chest strap will not work. Check the network and run this again.")
+    fi
+    # Raspberry Pi OS may start with the radio blocked. systemd keeps this choice over a reboot.
+    for radio in "$root"/sys/class/rfkill/*; do
+        if grep -qsx bluetooth "$radio/type"; then echo 0 >"$radio/soft" || true; fi
+    done
+    if grep -qE '^\s*dtoverlay=(pi3-)?disable-bt' "$config"; then
+        notes+=("disable-bt in /boot/firmware/config.txt turns the Pi's Bluetooth off. For a chest strap, delete that line.")
+    fi
+}
+
+install_bluetooth() {
+    if [[ ! -e $root/usr/bin/bluetoothctl ]]; then
+        apt-get update -qq && apt-get install -qq -y --no-install-recommends bluez || return
+    fi
+    if ! "$python" -c 'from bleak import BleakAdapter' 2>/dev/null; then
+        echo "Installing bleak."
+        "$python" -m pip install --quiet --no-cache-dir --retries 1 "$BLEAK" || return
+    fi
+    systemctl enable --quiet bluetooth.service
+}
+
 # The new code must load before it takes the place of the old.
 stage_program() {
     rm -rf "$program/staged"
@@ -219,6 +270,7 @@ install_box() {
     settle_usb
     install_libraries
     stage_program
+    set_up_bluetooth
     add_user
     switch_program
     install_system_files
@@ -229,6 +281,8 @@ install_box() {
     sync -f "$program" "$config"
 
     echo "Installed, with the USB link $usb."
+    notes+=("The time zone is $(timedatectl show -p Timezone --value 2>/dev/null || echo unknown). If that is not the driver's, run: sudo timedatectl set-timezone ZONE")
+    printf '%s\n' "${notes[@]}"
     if [[ $reboot == yes || ! -e $root/dev/spidev0.0 ]]; then
         echo "Reboot to start the box: sudo reboot"
     else

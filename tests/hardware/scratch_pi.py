@@ -40,7 +40,10 @@ _PIP = """
 import os, pathlib, sys
 with open(os.environ["PI"] + "/calls", "a") as calls:
     print("pip", *sys.argv[1:], file=calls)
-for name in [word.split(">=")[0] for word in sys.argv[2:] if word[0] != "-"]:
+if os.environ.get("OFFLINE"):
+    sys.exit(1)
+names = [word.split(">=")[0] for word in sys.argv[2:] if ">=" in word]
+for name in names + ["dbus_fast", "typing_extensions"] * ("bleak" in names):
     for found in pathlib.Path(os.environ["PACKAGES"]).glob(name + "*"):
         pathlib.Path(__file__).with_name(found.name).symlink_to(found)
 """
@@ -53,6 +56,7 @@ class ScratchPi:
         self.config = self.root / "boot/firmware/config.txt"
         self.write("proc/device-tree/model", model + "\0")
         self.write("boot/firmware/config.txt", CONFIG_TXT)
+        self.write("usr/bin/bluetoothctl", "")
         (folder / "pip.py").write_text(_PIP)
         (folder / "bin").mkdir()
         for tool in _FILE_TOOLS:

@@ -47,10 +47,11 @@ def test_a_first_install_starts_the_box_at_the_next_boot(installed):
     assert all(file.read_bytes() in contents for file in (ROOT / "hardware/pi").iterdir())
 
 
-def test_the_box_gets_the_pi_extra_and_nothing_of_the_host(installed):
+def test_the_box_gets_the_pi_extra_and_bleak_and_nothing_of_the_host(installed):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    (pip,) = [call.split()[2:] for call in installed.calls if call.startswith("pip")]
-    assert [word for word in pip if word[0] != "-"] == project["optional-dependencies"]["pi"]
+    asked = " ".join(call for call in installed.calls if call.startswith("pip")).split()
+    bleak = [name for name in project["dependencies"] if name.startswith("bleak")]
+    assert [x for x in asked if ">=" in x] == project["optional-dependencies"]["pi"] + bleak
     program = installed.root / "opt/cabpulse"
     assert {path.name for path in program.iterdir()} == {"cabpulse-edge", "edge", "venv"}
     numpy = subprocess.run([program / "venv/bin/python", "-c", "import numpy"], capture_output=True)
@@ -157,6 +158,45 @@ def test_a_pi_whose_port_feeds_its_hub_is_not_made_a_gadget(tmp_path):
     assert "no USB device port" in pi.install("--usb", "on").stderr
     assert "USB link off" in pi.install().stdout
     assert "dwc2" not in pi.config.read_text()
+
+
+@pytest.mark.parametrize(
+    ("model", "config", "link"),
+    [
+        ("Compute Module 4 Rev 1.1", CONFIG_TXT, "off"),
+        ("Compute Module 4 Rev 1.1", "[cm4]\n#otg_mode=1\n", "on"),
+        ("4 Model B Rev 1.5", "[cm5]\n[all]\r\notg_mode=1 # mine\r\n", "off"),
+    ],
+)
+def test_a_port_that_otg_mode_gives_to_the_host_is_no_usb_link(tmp_path, model, config, link):
+    pi = ScratchPi(tmp_path, f"Raspberry Pi {model}")
+    pi.config.write_text(config)
+    said = pi.install().stdout
+    assert f"USB link {link}" in said
+    assert ("otg_mode=1" in said) == ("dwc2" not in pi.config.read_text()) == (link == "off")
+    if link == "off":
+        done = pi.install("--usb", "on")
+        assert (done.returncode, "Delete that line" in done.stderr) == (2, True)
+
+
+def test_bluetooth_is_installed_enabled_and_unblocked(pi):
+    (pi.root / "usr/bin/bluetoothctl").unlink()
+    pi.config.write_text("dtoverlay=disable-bt\n")
+    for number, kind in enumerate(("wlan", "bluetooth")):
+        pi.write(f"sys/class/rfkill/rfkill{number}/type", kind + "\n")
+        pi.write(f"sys/class/rfkill/rfkill{number}/soft", "1\n")
+    assert "delete that line" in pi.install().stdout
+    assert any(call.startswith("apt-get install") and "bluez" in call for call in pi.calls)
+    assert "systemctl enable --quiet bluetooth.service" in pi.calls
+    assert [pi.files()[f"sys/class/rfkill/rfkill{n}/soft"] for n in (0, 1)] == [b"1\n", b"0\n"]
+
+
+def test_a_box_without_bleak_is_still_updated_with_no_network(pi):
+    pi.install()
+    for path in pi.root.glob("opt/cabpulse/venv/lib/*/site-packages/bleak"):
+        path.unlink()
+    done = pi.install(OFFLINE="1")
+    assert (done.returncode, "a chest strap will not work" in done.stdout) == (0, True)
 
 
 @pytest.mark.parametrize(
