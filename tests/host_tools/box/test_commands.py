@@ -203,6 +203,7 @@ def check_a_broken_link_keeps_the_recording(box, path):
 def test_a_simulated_clock_outranks_the_host_and_goes_on_over_midnight(tmp_path):
     presses = ("--press", "15", "--press", "15.5", "--press", "16")
     with simulator(tmp_path, steady_ecg(20), "--clock", "23:55", "--slept", "03:00-06:00") as box:
+        until(lambda: box.status()["time_s"])  # a box that has not run stores no shift
         first = box.status()
         (tmp_path / "button.toml").write_text("[alerts]\nbutton = true\n[sleep]\nmodel = false\n")
         box.run("config", "push", tmp_path / "button.toml")

@@ -16,6 +16,7 @@ from tests.support.command import rows
 WINDOW_HEADER = (
     "end_s,hr_bpm,sdnn_ms,rmssd_ms,lf_ms2,hf_ms2,lf_hf,baevsky,k_amplitude,k_phase,quality,"
     "drowsiness,stress,state,reason"
+    ",kss,next_check_in_s,next_check_cause"
 )
 
 
