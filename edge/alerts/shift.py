@@ -1,7 +1,12 @@
 """The shift: who is there, for how long and how tired. It decides when the box asks."""
 
 from edge.alerts.timings import BREAK_S, BURSTS_AN_HOUR, CHECKS_AN_HOUR, NEVER_S, STEADY_S
+from edge.causes import VANISHED
 from edge.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from edge.alerts.signal_loss import SignalLoss
 
 # Presence.
 ABSENT = "absent"
@@ -47,11 +52,14 @@ class Shift:
     def at_wheel(self) -> bool:
         return self.presence == DRIVING or self.presence == UNSEEN
 
-    def end_second(self, heartbeat: bool, blind: bool) -> None:
-        """A second in which the box was `blind` shows no break."""
+    def end_second(self, loss: "SignalLoss", blind: bool, idle: bool) -> None:
+        """A `blind` second shows no break. The box is `idle` unless it is asking or alarming."""
         self.now_s += 1
+        self.unjudged = bool(loss.cause)
+        if self.presence != NAPPING:
+            self._follow_presence(loss, idle)
         self.wheel_s += self.at_wheel()
-        if self.presence == UNSEEN or (self.presence == DRIVING and heartbeat):
+        if self.presence == UNSEEN or (self.presence == DRIVING and not loss.no_heartbeat_s):
             self.away_s = 0
         else:
             self.stay_away(0 if blind else 1)
@@ -74,3 +82,16 @@ class Shift:
             times_s[i] = times_s[i - 1]
         times_s[0] = self.now_s
         self.changed = True
+
+    def _follow_presence(self, loss: "SignalLoss", idle: bool) -> None:
+        if loss.vanished():
+            if self.presence == DRIVING and idle:
+                self.owe(VANISHED)
+            self.presence = UNSEEN
+            return
+        if self.owed == VANISHED:
+            self.owed = ""
+        if not loss.heartbeat_lost():
+            self.presence = DRIVING
+        elif self.presence == DRIVING or loss.off_body:
+            self.presence = ABSENT

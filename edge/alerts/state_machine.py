@@ -18,7 +18,7 @@ from edge.alerts.patterns import (
 )
 from edge.alerts.reminders import Reminders
 from edge.alerts.schedule import Schedule, burst_allowed
-from edge.alerts.shift import ABSENT, DRIVING, NAPPING, UNSEEN, UNTIL_BREAK, Shift
+from edge.alerts.shift import ABSENT, NAPPING, UNSEEN, UNTIL_BREAK, Shift
 from edge.alerts.signal_loss import SignalLoss
 from edge.alerts.timings import (
     AFTER_NAP_S,
@@ -104,7 +104,7 @@ class StateMachine:
         self._driver_state = LEARNING
         self._check_cause = ""  # of the latest check
         self._delay_ms = 0  # of its answer
-        self._alert_cause = ""  # of the drowsiness alert that awaits its `cleared`
+        self._alerted = False  # a drowsiness alert awaits its `cleared`
         self.configure(settings)
 
     def configure(self, settings: "Settings") -> None:
@@ -163,9 +163,7 @@ class StateMachine:
         voice.time_s = time_s
         loss.end_second(condition, fault, senses_skin)
         self._reminders.end_second(time_s)
-        self._follow_presence()
-        self.shift.unjudged = bool(loss.cause)
-        self.shift.end_second(not loss.no_heartbeat_s, condition == LOST)
+        self.shift.end_second(loss, condition == LOST, self.idle())
         if self.state in _TIMED:
             self._escalate(time_s - self._entered_s)
             return
@@ -275,22 +273,6 @@ class StateMachine:
             voice.play(_TIMED[state][1] if state in _TIMED else SILENCE)
         return True
 
-    def _follow_presence(self) -> None:
-        shift, loss = self.shift, self._loss
-        if shift.presence == NAPPING:
-            return
-        if loss.vanished():
-            if shift.presence == DRIVING and self.idle():
-                shift.owe(causes.VANISHED)
-            shift.presence = UNSEEN
-            return
-        if shift.owed == causes.VANISHED:
-            shift.owed = ""
-        if not loss.heartbeat_lost():
-            shift.presence = DRIVING
-        elif shift.presence == DRIVING or loss.off_body:
-            shift.presence = ABSENT
-
     def _will_ask(self) -> bool:
         someone = self.idle() and self.shift.at_wheel() and not self._loss.off_body
         return self.button == BUTTON_READY and (someone or self.state == NAP)
@@ -346,12 +328,12 @@ class StateMachine:
             self._voice.play(DROWSY_BURST)
 
     def _alert(self, cause: str) -> None:
-        self._alert_cause = cause
+        self._alerted = True
         self._voice.say("alert", cause, causes.WORDS.get(cause, self.shift.drowsy_signs))
 
     def _clear(self, cause: str) -> None:
-        if self._alert_cause:
-            self._alert_cause = ""
+        if self._alerted:
+            self._alerted = False
             self._voice.say("cleared", cause)
 
     def _set_button(self, button: str) -> None:
