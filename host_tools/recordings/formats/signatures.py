@@ -10,6 +10,8 @@ _EDF_DATE_AND_TIME = re.compile(rb"([ \d]\d[^\d\n]){2}\w\w([ \d]\d[^\d\n]){2}[ \
 
 def binary_format(path: Path, head: bytes) -> str | None:
     """The name of the module in this package that reads the file."""
+    if re.match(rb'\{ ?"format": ?"cabpulse-drive"', head):
+        return "drive_log"
     if head[8:12] == b".FIT" and head[0] in (12, 14):
         return "garmin_fit"
     if head.startswith(b"MATLAB 5.0") or _is_matlab_4(head):
