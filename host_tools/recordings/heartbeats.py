@@ -15,7 +15,7 @@ _ECG_HZ, _QRS_HZ = (0.5, 40.0), (6.0, 22.0)
 _QRS_S, _REFRACTORY_S, _LONGEST_PAUSE_S = 0.1, 0.22, 2.5
 _MIN_CONTRAST = 4.0  # energy of a complex over that between complexes
 _MIN_LIKENESS = 0.8  # correlation of a complex with the typical one
-_MIN_FAST_SHARE = 0.25  # of its height that lies in the QRS band; a pulse wave has less
+_MIN_FAST_SHARE = 0.28  # of its height that lies in the QRS band; a pulse wave has less
 _MIN_SHARPNESS = 0.004  # power at 10 to 25 Hz over that at 1 to 10 Hz; pulse waves have less
 
 

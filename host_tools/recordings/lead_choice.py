@@ -1,14 +1,17 @@
 """Chooses the ECG among a file's channels: by name first, and then by its heartbeats."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from edge import records
 from host_tools.errors import InputError
 from host_tools.recordings import channels, heartbeats
-from host_tools.recordings.model import EcgRecording, Flags
+from host_tools.recordings.model import EcgRecording, Flags, Recording
 
 _MOST_TRIED = 16  # each try may read the whole file
+_LEAST_USABLE = 0.1  # share of the seconds that hold a signal
+_JUDGED = (records.GOOD, records.NOISY, records.NO_HEART)
 
 
 def choose_lead(
@@ -38,7 +41,7 @@ def choose_lead(
         except InputError as error:
             errors.append(error)
             continue
-        if _may_be_ecg(lead, is_alone=len(names) == 1):
+        if _may_be_ecg(lead, flags, is_alone=len(names) == 1):
             if index == likely[0]:
                 return lead
             first = channels.label(likely[0], names[likely[0]])
@@ -57,8 +60,28 @@ def choose_lead(
     )
 
 
-def _may_be_ecg(lead: EcgRecording, is_alone: bool) -> bool:
-    if lead.duration_s < heartbeats.SHORTEST_S or heartbeats.qrs_height(lead):
+def judge_replay(recording: Recording, labels: Iterable[str], seconds: Sequence[str]) -> list[str]:
+    """Notes on a replay that found next to no heart. A channel that was only guessed is refused.
+
+    `labels` are those of the beats, and `seconds` the condition of the signal in each second.
+    """
+    has_beats = any(label != records.DOUBTFUL for label in labels)
+    is_usable = seconds.count(records.GOOD) >= _LEAST_USABLE * sum(map(seconds.count, _JUDGED))
+    if has_beats and (is_usable or not isinstance(recording, EcgRecording)):
+        return []
+    cause = "Almost no usable ECG was found" if has_beats else "No heartbeat was found"
+    if isinstance(recording, EcgRecording) and recording.presumed:
+        raise InputError(
+            f"{cause} in {recording.column} of {recording.name}, so it does not seem to be an ECG. "
+            "If it is one, choose it with --channel."
+        )
+    return [f"{cause}. If there should be one, check --channel, --fs and --unit."]
+
+
+def _may_be_ecg(lead: EcgRecording, flags: Flags, is_alone: bool) -> bool:
+    if lead.duration_s < heartbeats.SHORTEST_S or (is_alone and flags.unit):
         return True
+    if heartbeats.is_smooth(lead):  # a steep pulse wave can pass for QRS complexes
+        return bool((flags.fs or flags.unit) and heartbeats.qrs_height(lead))
     # With no other channel to try, the monitor's own detector may judge a noisy one.
-    return is_alone and not heartbeats.is_smooth(lead)
+    return is_alone or bool(heartbeats.qrs_height(lead))
