@@ -26,7 +26,6 @@ _RETRY_S = 0.2
 _KNOCKS_PER_HELLO = 3  # a crashing firmware listens to Ctrl-C only now and then
 _SPARE_BYTES = 16 * 1024  # littlefs needs free blocks to rewrite others
 _MAIN = "/main.py"
-_UNLOAD = "[sys.modules.pop(name) for name in list(sys.modules) if name.startswith('edge')]"
 
 
 @dataclass(frozen=True)
@@ -191,7 +190,7 @@ def _try_loading(repl: Repl, folder: str) -> None:
         repl.run(f"sys.path.insert(0, {folder!r})\nfrom loader import load")
         repl.run(f"load({folder!r})")
     except TransportExecError as error:
-        repl.run(_UNLOAD)  # the heap may be full
+        repl.empty_heap()  # it may be full
         repl.remove(folder)
         raise CabpulseError(
             f"The new firmware does not load ({_last_line(error.error_output)}), so the board "

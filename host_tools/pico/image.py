@@ -6,59 +6,41 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
-from itertools import accumulate
 from pathlib import Path
 
 import mpy_cross
 
 import edge
-from edge.ports.rp2.loader import ARCHIVE_FILE, INDEX_FILE, ORDER_FILE
+from edge.ports.rp2.loader import ARCHIVE_FILE, INDEX_FILE, NAMES_FILE, ORDER_FILE
 from host_tools.errors import CabpulseError
 from host_tools.pico.minify import shrink
+from host_tools.pico.syntax import source_of, strip
 
 # A board holds the firmware in one of these, and an update goes into the other.
 FOLDERS = ("/firmware-a", "/firmware-b")
 BLOCK_BYTES = 4096  # littlefs gives whole blocks to a file, and two to a folder
 
-_MAIN = "edge.ports.rp2.main"
 _FIRMWARE = "edge.ports.rp2.firmware"
-_LOADER = "edge/ports/rp2/loader.mpy"
-_NOT_COMPILED = (
-    _MAIN,
-    "edge.ports.linux.",
-    "edge.strap.",
-    "edge.port_contract",
-    "edge.link.contract",
-)
+_LOADER_FILE = "loader.mpy"
+_NOT_ON_A_PICO = ("edge.ports.linux", "edge.strap")
 _FOLDER_LINE = re.compile(rb'^FOLDER = "(/firmware-[ab])"', re.MULTILINE)
+# The compiler interns shorter texts by itself, and MicroPython cannot intern longer ones.
+_INTERNED_BYTES = range(11, 256)
 
 
 @dataclass(frozen=True)
 class Image:
-    """The firmware: each module's .mpy by its relative path, their order, and main.py's source."""
+    """The firmware: what goes into its folder, by name, and the source of main.py."""
 
-    modules: dict[str, bytes]
-    load_order: list[str]
+    files: dict[str, bytes]
     main_source: bytes
+    at_start: list[str]  # the modules that the loader runs first, in their order
+    on_demand: list[str]
 
     @property
     def mpy_version(self) -> int:
         """Without machine code, this is all of the format that a board has to match."""
-        return self.modules[_LOADER][1]
-
-    @property
-    def files(self) -> dict[str, bytes]:
-        """What goes into the firmware's folder, by name."""
-        packed = {path: code for path, code in self.modules.items() if path != _LOADER}
-        starts = accumulate(map(len, packed.values()), initial=0)
-        index = (f"/{path} {start}\n" for path, start in zip(packed, starts, strict=False))
-        return {
-            "loader.mpy": self.modules[_LOADER],
-            ARCHIVE_FILE: b"".join(packed.values()),
-            INDEX_FILE: "".join(index).encode(),
-            ORDER_FILE: "\n".join(self.load_order).encode(),
-        }
+        return self.files[_LOADER_FILE][1]
 
     @property
     def flash_bytes(self) -> int:
@@ -79,58 +61,74 @@ def folder_in_use(main: bytes) -> str | None:
     return match[1].decode() if match else None
 
 
-def build_image() -> Image:
-    """Compile the `edge` package that is installed here."""
+def edge_sources() -> dict[str, str]:
+    """The installed `edge` package, by its modules' dotted names."""
     package = Path(edge.__file__).parent
-    paths = {
-        ".".join(("edge", *path.relative_to(package).with_suffix("").parts)): path
-        for path in sorted(package.rglob("*.py"))
+    sources = {}
+    for path in sorted(package.rglob("*.py")):
+        parts = path.relative_to(package.parent).with_suffix("").parts
+        sources[".".join(parts).removesuffix(".__init__")] = path.read_text(encoding="utf-8")
+    return {name: text for name, text in sources.items() if not name.startswith(_NOT_ON_A_PICO)}
+
+
+def build_image(sources: Mapping[str, str] | None = None, first: str = _FIRMWARE) -> Image:
+    """Compile the function `run` of module `first`, with all that it can reach."""
+    sources = sources or edge_sources()
+    shrunk = shrink(sources, first)
+    archive, starts = b"", {}
+    for module, source in shrunk.sources.items():
+        if source.strip():  # or it held only constants
+            starts[module] = len(archive)
+            archive += b"".join(_texts(source)) + b"\n" + _compile(module, source)
+
+    def in_order(module: str) -> list[str]:
+        return [name for name in _after_its_needs(module, shrunk.needs, {}) if name in starts]
+
+    at_start = in_order(first)
+    on_demand = [module for module in shrunk.sources if module not in at_start]
+    index = ""
+    for module in on_demand:
+        late = [f"{name}:{starts[name]}" for name in in_order(module) if name not in at_start]
+        index += " ".join([module, *late]) + "\n" if late else ""
+    loader = source_of(strip(ast.parse(sources["edge.ports.rp2.loader"])))
+    files = {
+        _LOADER_FILE: _compile("edge.ports.rp2.loader", loader),
+        ARCHIVE_FILE: archive,
+        NAMES_FILE: "\n".join(shrunk.names).encode(),
+        ORDER_FILE: "\n".join(str(starts[module]) for module in at_start).encode(),
+        INDEX_FILE: index.encode(),
     }
-    sources = {
-        module: path.read_text(encoding="utf-8")
-        for module, path in paths.items()
-        if not module.startswith(_NOT_COMPILED)
-    }
-    shrunk = shrink(sources)
+    main = sources["edge.ports.rp2.main"].encode()
+    return Image(files, main, at_start, [module for module in on_demand if module in starts])
+
+
+def _after_its_needs(
+    module: str, needs: Mapping[str, list[str]], placed: dict[str, None]
+) -> dict[str, None]:
+    for needed in needs[module]:
+        if needed not in placed:
+            _after_its_needs(needed, needs, placed)
+    placed[module] = None
+    return placed
+
+
+def _texts(source: str) -> Iterator[bytes]:
+    """A line for each of the texts that the loader is to intern."""
+    values = (node.value for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant))
+    for text in dict.fromkeys(value for value in values if isinstance(value, str)):
+        if len(text.encode()) in _INTERNED_BYTES and "\n" not in text:
+            yield text.encode() + b"\n"
+
+
+def _compile(module: str, source: str) -> bytes:
+    """Tracebacks give the module's name within `edge`, in place of a file's."""
     with tempfile.TemporaryDirectory() as scratch:
-        modules = {
-            module.replace(".", "/") + ".mpy": _compile(module, source, Path(scratch))
-            for module, source in shrunk.items()
-            if not (module.endswith("__init__") and len(ast.parse(source).body) == 1)  # a docstring
-        }
-    return Image(modules, _load_order(shrunk), paths[_MAIN].read_bytes())
-
-
-def _load_order(sources: Mapping[str, str]) -> list[str]:
-    """The modules that the firmware needs at its start, each after those that it imports."""
-    imports: dict[str, list[str]] = {}
-    waiting = [_FIRMWARE]
-    while waiting:
-        module = waiting.pop()
-        if module not in imports:
-            imports[module] = [name for name in _imports(sources[module]) if name in sources]
-            waiting += imports[module]
-    return list(TopologicalSorter(imports).static_order())
-
-
-def _imports(source: str) -> Iterator[str]:
-    """What may be modules. An import within a function is meant to wait until it is needed."""
-    for statement in ast.parse(source).body:
-        if isinstance(statement, ast.Import):
-            yield from (alias.name for alias in statement.names)
-        elif isinstance(statement, ast.ImportFrom):
-            yield str(statement.module)
-            yield from (f"{statement.module}.{alias.name}" for alias in statement.names)
-
-
-def _compile(module: str, source: str, scratch: Path) -> bytes:
-    """Tracebacks give the module's name, which the board holds anyway, in place of a file's."""
-    (scratch / "module.py").write_text(source, encoding="utf-8")
-    name = module.removesuffix(".__init__")
-    compiler = mpy_cross.run(
-        "-s", name, "module.py", cwd=scratch, stderr=subprocess.PIPE, text=True
-    )
-    complaint = " ".join(compiler.communicate()[1].split())
-    if compiler.returncode:
-        raise CabpulseError(f"mpy-cross cannot compile {module} ({complaint}). Reinstall cabpulse.")
-    return (scratch / "module.mpy").read_bytes()
+        Path(scratch, "module.py").write_text(source, encoding="utf-8")
+        options = ["-s", module.removeprefix("edge."), "module.py"]
+        compiler = mpy_cross.run(*options, cwd=scratch, stderr=subprocess.PIPE, text=True)
+        complaint = " ".join(compiler.communicate()[1].split())
+        if compiler.returncode:
+            raise CabpulseError(
+                f"mpy-cross cannot compile {module} ({complaint}). Reinstall cabpulse."
+            )
+        return Path(scratch, "module.mpy").read_bytes()

@@ -1,36 +1,63 @@
-"""Leaves out of the firmware what only a reader needs, since a Pico keeps all its code in RAM.
-
-Names become short, constants become their values, and typing imports and the settings' help go.
-Every statement stays on its line, so a traceback still points into the source.
-"""
+"""Leaves out of the firmware what only a reader needs, since a Pico keeps all its code in RAM."""
 
 import ast
-import re
+import builtins
 from collections.abc import Mapping
+from dataclasses import dataclass
 
-from host_tools.pico.inline_constants import inline_constants
-from host_tools.pico.short_names import shorten_names
-from host_tools.pico.source_edits import apply
+from host_tools.pico.link import ENTRY, Linker
+from host_tools.pico.short_names import drop_unused, shorten_arguments, shorten_attributes
+from host_tools.pico.syntax import bound_names, source_of, statement, strip
 
 _HELP_ARGUMENT = 3  # of _setting
 
 
-def shrink(sources: Mapping[str, str]) -> dict[str, str]:
-    """Take and give the source of each module by its dotted name."""
-    bare = {module: _without_help(_without_typing(source)) for module, source in sources.items()}
-    return shorten_names(inline_constants(bare))
+@dataclass(frozen=True)
+class Shrunk:
+    """Modules that share one namespace. Each statement is still on its line."""
+
+    sources: dict[str, str]
+    needs: dict[str, list[str]]  # the modules that must run before each
+    names: list[str]  # all that the namespace holds, with the built-in names in use
 
 
-def _without_typing(source: str) -> str:
-    """The compiler emits nothing for a branch that cannot be taken."""
-    source = re.sub(r"^if TYPE_CHECKING:", "if False:", source, flags=re.MULTILINE)
-    return re.sub(r"^TYPE_CHECKING = False$", "", source, flags=re.MULTILINE)
+def shrink(sources: Mapping[str, str], first: str) -> Shrunk:
+    """Keep what `run` in module `first` can reach. `sources` go by their dotted names."""
+    trees = {name: strip(_without_help(ast.parse(source))) for name, source in sources.items()}
+    linker = Linker(trees, first)
+    linker.link()
+    trees = {name: trees[name] for name in linker.needs}
+    drop_unused(trees, [ENTRY])
+    shorten_attributes(trees)
+    shorten_arguments(trees)
+    names = sorted({name for tree in trees.values() for name in _globals(tree)})
+    for tree in trees.values():
+        _without_class_names(tree)
+    shrunk = {name: source_of(tree) for name, tree in trees.items()}
+    return Shrunk(shrunk, linker.needs, names)
 
 
-def _without_help(source: str) -> str:
-    texts = [
-        node.args[_HELP_ARGUMENT]
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "_setting"
-    ]
-    return apply(source, [(text, '""') for text in texts])
+def _without_help(tree: ast.Module) -> ast.Module:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "_setting":
+            node.args[_HELP_ARGUMENT] = ast.Constant("")
+    return tree
+
+
+def _without_class_names(tree: ast.Module) -> None:
+    """The compiler gives each class these two entries, and nothing reads them.
+
+    Removing them takes a line, for which a docstring has usually left room.
+    """
+    for node in tree.body:
+        if isinstance(node, ast.ClassDef) and node.body and node.body[0].lineno > node.lineno + 2:
+            node.body.insert(0, statement("del __module__, __qualname__", node))
+
+
+def _globals(tree: ast.Module) -> set[str]:
+    names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} & set(dir(builtins))
+    for node in tree.body:
+        names.update(bound_names(node))
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            names.update(alias.asname or alias.name for alias in node.names)
+    return names

@@ -61,14 +61,18 @@ class Repl:
             self._transport.serial.write_timeout = _PATIENCE_S
             with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
                 self._transport.enter_raw_repl(soft_reset=False, timeout_overall=_KNOCK_S)
-                self._transport.serial.timeout = _PATIENCE_S
-                self._transport.exec(_WATCH)
-                self._transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
-            self._transport.exec(_WATCH + _REMOVE)
+            self._transport.serial.timeout = _PATIENCE_S
+            self._transport.exec(_WATCH)
+            self.empty_heap()
             self.facts = Facts(*self._transport.eval(_FACTS))
         except BaseException:
             self._close()
             raise
+
+    def empty_heap(self) -> None:
+        with redirect_stdout(io.StringIO()):
+            self._transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
+        self._transport.exec(_WATCH + _REMOVE)
 
     def run(self, code: str) -> None:
         self._transport.exec("feed()\n" + code)

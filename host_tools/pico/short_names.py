@@ -1,139 +1,152 @@
-"""Gives the firmware short names that its modules share: MicroPython keeps each name for ever."""
+"""Gives attributes and arguments a few short names to share, as MicroPython keeps every name."""
 
 import ast
 import builtins
+import io
 import re
 from array import array
-from collections.abc import Iterator, Mapping
-from io import StringIO
+from collections import deque
+from collections.abc import Collection, Iterator, Mapping
 from itertools import count
-from tokenize import NAME, generate_tokens
+from typing import TypeGuard
 
-from host_tools.pico.inline_constants import const_names
+from host_tools.pico.syntax import bound_names
 
-_PRIVATE = re.compile(r"\b_[A-Za-z]\w*")
-# These handle only their own objects and built-in ones, and only the firmware calls them.
-_SIGNAL_PACKAGES = ("edge.ecg.", "edge.hrv.", "edge.alertness.", "edge.alerts.")
-_BUILT_IN = {
-    name
-    for owner in (builtins, array, bytearray, dict, int, list, range, set, str)
-    for name in dir(owner)
-}
+_PORTS = "edge.ports."  # only these handle MicroPython's own objects, such as pins
+_BUILT_IN_TYPES = (array, bytearray, bytes, deque, dict, int, io.BytesIO, list, memoryview, OSError)
+_BUILT_IN = {name for kind in (*_BUILT_IN_TYPES, range, set, str) for name in dir(kind)}
 
 
-def shorten_names(sources: Mapping[str, str]) -> dict[str, str]:
-    """Shorten private names, and public ones that never leave the signal packages."""
-    short = _short_names({module: ast.parse(source) for module, source in sources.items()})
-    return {module: _rename(source, short) for module, source in sources.items()}
+def shorten_attributes(trees: Mapping[str, ast.Module]) -> None:
+    """The modules are linked, so each class has a name of its own.
 
-
-def _rename(source: str, short: Mapping[str, str]) -> str:
-    lines = source.split("\n")
-    for token in reversed(list(generate_tokens(StringIO(source).readline))):
-        if token.type == NAME and token.string in short:
-            (row, start), (_, stop) = token.start, token.end
-            lines[row - 1] = lines[row - 1][:start] + short[token.string] + lines[row - 1][stop:]
-    return "\n".join(lines)
-
-
-def _short_names(trees: Mapping[str, ast.Module]) -> dict[str, str]:
-    """One short name for each long one. Two that could meet in a namespace never share it."""
-    internal = _internal(trees)
-    defined = {
-        module: set(_defined(tree)) | (internal & _words(tree)) for module, tree in trees.items()
+    A long name has the same short one everywhere, as an object of any class may come with it. Two
+    names that could meet in one object never share a short one.
+    """
+    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    classes = {node.name: node for node in nodes if isinstance(node, ast.ClassDef)}
+    added = {  # from outside, to an object of any class
+        node.attr for node in nodes if _is_store(node) and not _is_of_self(node)
     }
-    fixed = {name for tree in trees.values() for name in (*_fixed(tree), *const_names(tree))}
-    namespaces = [
-        set().union(*(defined[relative] for relative in _ancestry(module, trees)))
-        for module in trees
-    ]
+    families = [set(_members(node, classes)) | added for node in classes.values()]
+    kept = _BUILT_IN | set(_foreign(trees))
+    texts = set(_texts(nodes))
+    prefixes = _prefixes(texts)
     short: dict[str, str] = {}
-    for name in sorted(set().union(*namespaces) - fixed):
-        taken = {short.get(other) for names in namespaces if name in names for other in names}
-        short[name] = next(f"_{number}" for number in count() if f"_{number}" not in taken)
-    return short
+    for name in sorted(set().union(*families) - kept - texts):
+        if not name.startswith(prefixes):
+            taken = {short.get(other) for names in families if name in names for other in names}
+            short[name] = next(f"_{number}" for number in count() if f"_{number}" not in taken)
+    for node in nodes:
+        if isinstance(node, ast.Attribute):
+            node.attr = short.get(node.attr, node.attr)
+        elif isinstance(node, ast.ClassDef):
+            _rename_in_class(node, short)
 
 
-def _internal(trees: Mapping[str, ast.Module]) -> set[str]:
-    """The public names that the signal packages define and nothing else knows."""
-    defined, known = set(), set(_BUILT_IN)
+def shorten_arguments(trees: Mapping[str, ast.Module]) -> None:
+    """Those that some call passes by name stay."""
+    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
+    kept = {"self", *keywords, *dir(builtins), *(_texts(nodes) if None in keywords else ())}
+    for tree in trees.values():
+        for function in _outermost_functions(tree):
+            inside = list(ast.walk(function))
+            long = dict.fromkeys(n.arg for n in inside if isinstance(n, ast.arg))
+            numbered = enumerate(name for name in long if name not in kept)
+            short = {name: f"_{number}" for number, name in numbered}
+            defaults = {id(node) for node in ast.walk(function.args)}  # these belong outside
+            for node in inside:
+                if isinstance(node, ast.arg):
+                    node.arg = short.get(node.arg, node.arg)
+                elif isinstance(node, ast.Name) and id(node) not in defaults:
+                    node.id = short.get(node.id, node.id)
+                elif isinstance(node, ast.Nonlocal):
+                    node.names = [short.get(name, name) for name in node.names]
+
+
+def drop_unused(trees: Mapping[str, ast.Module], roots: Collection[str]) -> None:
+    """Remove the functions, methods and classes whose names nothing mentions."""
+    while True:
+        nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+        texts = set(_texts(nodes))
+        used = {*roots, *texts}
+        used |= {node.id for node in nodes if isinstance(node, ast.Name)}
+        used |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+        prefixes = _prefixes(texts)
+        unused = [
+            (scope, node)
+            for scope in nodes
+            if isinstance(scope, ast.Module | ast.ClassDef)
+            for node in scope.body
+            if isinstance(node, ast.FunctionDef | ast.ClassDef)
+            and not (node.name in used or node.name.startswith(prefixes))
+        ]
+        if not unused:
+            return
+        for scope, node in unused:
+            scope.body.remove(node)
+
+
+def _texts(nodes: list[ast.AST]) -> Iterator[str]:
+    """The words that `getattr` might be given: each text that is a name, or a list of names."""
+    for node in nodes:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            words = node.value.replace(",", " ").split()
+            if all(re.fullmatch(r"[a-z_]\w*", word) for word in words):
+                yield from words
+
+
+def _prefixes(texts: set[str]) -> tuple[str, ...]:
+    """The starts of names that are reached without being spelt out, such as "do_"."""
+    return ("__", *(text for text in texts if re.fullmatch(r"[a-z]+_", text)))
+
+
+def _foreign(trees: Mapping[str, ast.Module]) -> Iterator[str]:
+    """The attributes that may belong to MicroPython's modules and objects."""
     for module, tree in trees.items():
-        known.update(module.split("."))
-        if not module.startswith(_SIGNAL_PACKAGES):
-            known |= _words(tree)
-            continue
-        for statement in tree.body:
-            if isinstance(statement, ast.Assign):
-                defined |= {node.id for node in statement.targets if isinstance(node, ast.Name)}
-        for node in ast.walk(tree):
-            match node:
-                case (
-                    ast.FunctionDef(name=name)
-                    | ast.ClassDef(name=name)
-                    | ast.Attribute(ast.Name("self"), name, ast.Store())
-                ):
-                    defined.add(name)
-                case (
-                    ast.Attribute(attr=name, ctx=ast.Store())
-                    | ast.Constant(value=str(name))
-                    | ast.keyword(arg=str(name))
-                ):
-                    known.add(name)
-                case ast.JoinedStr() | ast.Import():
-                    known |= _words(node)
-                case ast.ImportFrom(module=origin) if origin not in trees:
-                    known |= _words(node)
-    return {name for name in defined - known if name[0] != "_"}
+        nodes = list(ast.walk(tree))
+        imported = {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
+        for node in nodes:
+            if not isinstance(node, ast.Attribute) or _is_of_self(node):
+                continue
+            if module.startswith(_PORTS) or ast.unparse(node).partition(".")[0] in imported:
+                yield node.attr
 
 
-def _words(tree: ast.AST) -> set[str]:
-    """Every name in the code, whatever it stands for."""
-    tokens = generate_tokens(StringIO(ast.unparse(tree)).readline)
-    return {token.string for token in tokens if token.type == NAME}
+def _members(node: ast.ClassDef, classes: Mapping[str, ast.ClassDef]) -> Iterator[str]:
+    """The attributes of a class, of its objects and of its ancestors."""
+    for part in node.body:
+        yield from bound_names(part)
+    yield from (part.attr for part in ast.walk(node) if _is_store(part) and _is_of_self(part))
+    for base in map(ast.unparse, node.bases):
+        if base in classes:
+            yield from _members(classes[base], classes)
 
 
-def _defined(tree: ast.Module) -> Iterator[str]:
-    """The private names that a module binds, in itself or in its objects."""
-    for node in ast.walk(tree):
-        match node:
-            case (
-                ast.Name(id=name, ctx=ast.Store())
-                | ast.Attribute(attr=name, ctx=ast.Store())
-                | ast.FunctionDef(name=name)
-                | ast.ClassDef(name=name)
-                | ast.arg(arg=name)
-            ) if _PRIVATE.fullmatch(name):
-                yield name
+def _rename_in_class(node: ast.ClassDef, short: Mapping[str, str]) -> None:
+    own = {name: short.get(name, name) for part in node.body for name in bound_names(part)}
+    for part in node.body:
+        in_its_scope: list[ast.AST] = [part]
+        if isinstance(part, ast.FunctionDef):
+            part.name = own[part.name]
+            in_its_scope = [*part.decorator_list, *part.args.defaults]
+        for name in (name for each in in_its_scope for name in ast.walk(each)):
+            if isinstance(name, ast.Name):
+                name.id = own.get(name.id, name.id)
 
 
-def _fixed(tree: ast.Module) -> Iterator[str]:
-    """The names that must stay: those in strings, imported, or reached in another's object."""
-    for node in ast.walk(tree):
-        match node:
-            case ast.Attribute(value=ast.Name(id="self")):
-                pass
-            case (
-                ast.Attribute(attr=text)
-                | ast.Constant(value=str(text))
-                | ast.keyword(arg=str(text))
-            ):
-                yield from _PRIVATE.findall(text)
-            case ast.alias() | ast.JoinedStr():
-                yield from _PRIVATE.findall(ast.unparse(node))
+def _outermost_functions(node: ast.AST) -> Iterator[ast.FunctionDef]:
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.FunctionDef):
+            yield child
+        elif isinstance(child, ast.stmt):
+            yield from _outermost_functions(child)
 
 
-def _ancestry(module: str, trees: Mapping[str, ast.Module]) -> set[str]:
-    """A module, and those that its classes may inherit from."""
-    nodes = list(ast.walk(trees[module]))
-    bases = [base for node in nodes if isinstance(node, ast.ClassDef) for base in node.bases]
-    roots = {ast.unparse(base).partition(".")[0] for base in bases}
-    parents = {
-        parent
-        for node in nodes
-        if isinstance(node, ast.ImportFrom)
-        for alias in node.names
-        if (alias.asname or alias.name) in roots
-        for parent in (node.module, f"{node.module}.{alias.name}")
-        if parent in trees
-    }
-    return {module}.union(*(_ancestry(str(parent), trees) for parent in parents))
+def _is_store(node: ast.AST) -> TypeGuard[ast.Attribute]:
+    return isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+
+
+def _is_of_self(node: ast.Attribute) -> bool:
+    return isinstance(node.value, ast.Name) and node.value.id == "self"

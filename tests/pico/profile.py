@@ -60,7 +60,7 @@ class _Memory:
             (module,) = self._read("<H", self._read("<3I", context)[2])
             words, line = _prelude(self._ram[bytecode - _RAM :][:256])
             name = self._string(module)
-            return f"{name[5:]}.{_name_at(name, line)}{'*' * (words > _WORDS_ON_STACK)}"
+            return f"{name}.{_name_at(name, line)}{'*' * (words > _WORDS_ON_STACK)}"
         except (struct.error, StopIteration, OSError, ValueError, IndexError):
             return "?"
 
@@ -111,7 +111,7 @@ def _prelude(code):
 
 
 def _name_at(module, line):
-    tree = ast.parse((ROOT / (module.replace(".", "/") + ".py")).read_text())
+    tree = ast.parse((ROOT / "edge" / (module.replace(".", "/") + ".py")).read_text())
     scopes = (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.ClassDef))
     names = [node.name for node in scopes if node.lineno <= line <= node.end_lineno]
     return ".".join(names) or "?"

@@ -51,6 +51,12 @@ class PicoPort:
         return None
 
     def open_source(self, settings: "Settings", monitor: "Monitor", sink: "Sink") -> "Source":
+        if settings["pico.rtc"]:
+            from machine import I2C, Pin
+
+            from edge.clock.ds3231 import attach  # few boxes have one, and the heap is small
+
+            attach(monitor.clock, I2C(0, sda=Pin(4), scl=Pin(5), freq=100_000))
         return ChipSource(settings, monitor, sink, self)
 
     def open_sampler(self, settings: "Settings") -> Acquisition:

@@ -23,10 +23,7 @@ sys.path.insert(0, FOLDER)
 try:
     from loader import load  # type: ignore[import-not-found]
 
-    load(FOLDER)
-    from edge.ports.rp2.firmware import run
-
-    run(watchdog)
+    load(FOLDER)(watchdog)
 except Exception as error:
     watchdog.feed()
     sys.print_exception(error)  # type: ignore[attr-defined]

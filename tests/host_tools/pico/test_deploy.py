@@ -1,14 +1,14 @@
 """`deploy`, with the real mpremote, against real MicroPython's REPL and littlefs on a pty."""
 
-import dataclasses
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 from unittest import mock
 
 import pytest
 
 from edge import __version__
-from edge.ports.rp2.loader import ORDER_FILE
+from edge.ports.rp2.loader import ARCHIVE_FILE, ORDER_FILE
 from host_tools.box import config, journal
 from host_tools.box.client import connect
 from host_tools.errors import CabpulseError, InputError
@@ -133,11 +133,10 @@ def test_a_file_that_arrives_damaged_is_never_started(running):
 
 
 def test_firmware_that_does_not_load_is_never_started(running, monkeypatch):
-    modules = {name: code for name, code in image().modules.items() if "/hrv/" not in name}
-    monkeypatch.setattr(
-        deployment, "build_image", lambda: dataclasses.replace(image(), modules=modules)
-    )
-    with pytest.raises(CabpulseError, match=r"does not load \(ImportError"):
+    files = dict(image().files)
+    files[ARCHIVE_FILE] = files[ARCHIVE_FILE].replace(b"\nM\x06", b"\nM\x05")
+    monkeypatch.setattr(deployment, "build_image", lambda: replace(image(), files=files))
+    with pytest.raises(CabpulseError, match=r"does not load \(ValueError: incompatible"):
         deploy(running.port)
     assert_monitoring_with_nothing_lost(running)
 

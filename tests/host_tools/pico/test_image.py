@@ -1,20 +1,24 @@
 import re
-import sys
+import subprocess
 from pathlib import Path
-from types import ModuleType
 
 import pytest
 
-from host_tools.pico.image import FOLDERS, folder_in_use
+from edge.link import rare_modules
+from edge.settings.table import TABLE
+from host_tools.errors import CabpulseError
+from host_tools.pico.image import FOLDERS, build_image, edge_sources, folder_in_use
 from host_tools.pico.minify import shrink
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
-from tests.edge.test_monitor import LOCKED_RUN, ROOM, abuse, on_cpython
-from tests.support import chain, micropython
+from tests.edge.test_monitor import ROOM, abuse, on_cpython
+from tests.support import chain
 from tests.support.data import counts
-from tests.support.micropython import ROOT
+from tests.support.micropython import ROOT, UNIX
 from tests.support.pico.board import image
 
-BASE = """
+LOADER = {name: text for name, text in edge_sources().items() if "rp2" in name}
+BASE = '''
+"""A docstring."""
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     import nowhere
@@ -23,94 +27,145 @@ def _setting(key, default, allowed, help):
 HELP = _setting("k", 1, (), "Over "
                 "two lines.")
 class Base:
+    scale = 2
     def __init__(self):
         self._inherited = 1
-        self._by_string = 2
-        self._by_stranger = 3
-    def total(self):
-        return self._inherited + self._hook() + getattr(self, "_by_string")
-"""
+        self.by_string = 2
+        self.held = []
+    def append(self, value, times=scale):
+        self.held.append(value * times)
+    def total(self) -> "int":
+        return self._inherited + self._hook() + getattr(self, "by_string") + sum(self.held)
+    def do_it(self):
+        return "done"
+    def never_called(self):
+        pass
+'''
 CHILD = """
-from shrunk_base import Base
+from edge.base import HELP, Base
 class Child(Base):
     def __init__(self):
         super().__init__()
-        self._own = 10
-        self._own_too = 100
+        self._own, self._own_too = 10, 100
     def _hook(self):
         return self._own + self._own_too
-def peek(other):
-    return other._by_stranger
+def run():
+    child = Child()
+    child.append(500)
+    child.append(1, times=5000)
+    child.from_outside = 7
+    print(child.total(), child.from_outside, getattr(child, "do_" + "it"[:2])(), repr(HELP))
 """
-
-
-@pytest.fixture
-def load(monkeypatch):
-    """Shrink and import modules. Gives the last of them, and the shrunk text of all."""
-
-    def load(sources):
-        shrunk = shrink(sources)
-        for name, source in shrunk.items():
-            assert source.count("\n") == sources[name].count("\n")
-            module = ModuleType(name)
-            monkeypatch.setitem(sys.modules, name, module)
-            exec(source, vars(module))
-        return module, "".join(shrunk.values())
-
-    return load
-
-
-def test_shrinking_keeps_behaviour_and_line_numbers(load):
-    module, text = load({"shrunk_base": BASE, "shrunk_child": CHILD})
-    assert not re.search("_own|_inherited|_hook|TYPE_CHECKING|two lines", text)
-    assert (module.Child().total(), module.peek(module.Child())) == (113, 3)
-
-
-def test_constants_become_values_unless_reached_in_another_way(load, monkeypatch):
-    monkeypatch.setattr("builtins.const", int, raising=False)  # MicroPython's compiler knows it
-    limits = """
+LIMITS = """
 from edge.compat import const
 LOW = const(-3)
 WORD = "µs"
-DOTTED = const(1)
-ALIASED = const(2)
-SHADOWED = const(3)
+DOTTED = const(LOW + 4)
+SHADOWED = 3
+TABLE = (1, 2)
+def same_name():
+    return "limits"
+def call():
+    return same_name()
 """
-    user = """
-import shrunk_limits
-from shrunk_limits import (
-    LOW,
-    SHADOWED,
-    WORD,
-)
-from shrunk_limits import ALIASED as OTHER
+USER = """
+from edge import limits
+from edge.limits import LOW, SHADOWED, WORD, call
+from edge.limits import TABLE as OTHER
+def same_name():
+    return "user"
 def shadow(SHADOWED):
-    return SHADOWED
-result = "µ" + WORD, LOW**2, shrunk_limits.DOTTED, OTHER, SHADOWED, shadow(4)
+    call = lambda WORD: WORD + SHADOWED
+    return call(1)
+def run():
+    print("µ" + WORD, LOW**2, limits.DOTTED, OTHER, SHADOWED, shadow(4), call(), same_name())
 """
-    module, text = load({"shrunk_limits": limits, "shrunk_user": user})
-    assert not re.search("LOW|WORD|import const", text)
-    assert module.result == ("µµs", 9, 1, 2, 3, 4)
+LOCKED_RUN = """
+import micropython
+from edge.chain import Log, build, feed_file, new_block
+
+def run(changes):
+    log = Log(%d)
+    monitor, block = build(changes, log), new_block()
+    with open("samples", "rb") as file:
+        micropython.heap_lock()
+        try:
+            feed_file(monitor, file, block)
+            monitor.alerts.mark_sleepy()
+            monitor.finish()
+        finally:
+            micropython.heap_unlock()
+    for line in log.lines():
+        print(line)
+"""
 
 
-def test_public_names_are_shortened_only_within_the_signal_packages(load):
-    inner = """
-class Stage:
-    def __init__(self):
-        self.held = []
-    def append(self, value):
-        self.held.append(value)
-    def summed(self):
-        return sum(self.held)
-    def report(self):
-        return self.summed()
-"""
-    outer = (
-        "from edge.hrv.inner import Stage\nstage = Stage()\nstage.append(3)\ntotal = stage.report()"
-    )
-    module, text = load({"edge.hrv.inner": inner, "edge.outer": outer})
-    assert not re.search("held|summed", text)
-    assert module.total == 3
+def printed_by(firmware, folder, argument=""):
+    """Load an image as a Pico does, and run it."""
+    for name, content in firmware.files.items():
+        (folder / name).write_bytes(content)
+    script = f"from loader import load\nload({str(folder)!r})({argument})"
+    command = [UNIX, "-X", "heapsize=4m", "-c", script]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    return (done.stdout + done.stderr).splitlines()
+
+
+def run_and_shrink(folder, **modules):
+    """What the last module's `run` prints, and the shrunk text of all."""
+    sources = {"edge": "", "edge.compat": "def const(x): return x"}
+    sources |= {f"edge.{name}": text for name, text in modules.items()}
+    first = list(sources)[-1]
+    text = "".join(shrink(sources, first).sources.values())
+    return printed_by(build_image(LOADER | sources, first), folder), text
+
+
+def test_attributes_are_shortened_unless_a_text_or_a_built_in_type_has_the_name(tmp_path):
+    printed, text = run_and_shrink(tmp_path, base=BASE, child=CHILD)
+    assert printed == ["6113 7 done ''"]
+    gone = "_own|_inherited|_hook|held|total|outside|never|TYPE_CHECKING|two lines|docstring"
+    assert not re.search(gone, text)
+
+
+def test_constants_become_values_and_globals_keep_apart(tmp_path):
+    printed, text = run_and_shrink(tmp_path, limits=LIMITS, user=USER)
+    assert printed == ["µµs 9 1 (1, 2) 3 5 limits user"]
+    assert not re.search("LOW|WORD|DOTTED|import|const", text)
+
+
+def test_a_module_imported_in_a_function_loads_only_then_and_only_once(tmp_path):
+    late = "from edge.needed import word\nprint('late')\ndef say():\n    print(word)"
+    main = "def run():\n    print('run')\n    for _ in 1, 2:\n        from edge.late import say\n"
+    needed = "print('needed')\nword = 'said'"
+    printed, _ = run_and_shrink(tmp_path, needed=needed, late=late, main=main + "        say()")
+    assert printed == ["run", "needed", "late", "said", "said"]
+
+
+def test_a_traceback_points_into_the_source(tmp_path):
+    failing = BASE + "# A comment.\n\ndef run():\n    Base().total(\n    )\n"
+    lines = failing.split("\n")
+    wanted = [lines.index("    Base().total(") + 1, lines.index("    def do_it(self):")]
+    printed, _ = run_and_shrink(tmp_path, failing=failing)
+    assert re.findall(r'"failing", line (\d+)', "".join(printed)) == list(map(str, wanted))
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("count = 0\ndef run():\n    global count", "assigns to the global count"),
+        ("from edge import other\ndef run():\n    print(other)", "edge.other is used as a value"),
+        ("from edge.strap import x", "edge.strap has no x on a Pico"),
+        ("from edge import other\nfrom time import time", "different things as time"),
+    ],
+)
+def test_what_cannot_be_linked_is_refused(source, cause):
+    with pytest.raises(CabpulseError, match=cause):
+        shrink({"edge": "", "edge.other": "import time", "edge.main": source}, "edge.main")
+
+
+@pytest.fixture(scope="module")
+def compiled_chain():
+    driver = {"edge.chain": Path(chain.__file__).read_text(), "edge.run": LOCKED_RUN % ROOM}
+    return build_image(edge_sources() | driver, "edge.run")
 
 
 @pytest.mark.parametrize(
@@ -121,29 +176,22 @@ class Stage:
         {"ecg.detector": "first-difference", "ecg.waves": "classic", "cleaning.method": "off"},
     ],
 )
-def test_the_compiled_chain_gives_the_output_of_its_source(ecg208, changes):
+def test_the_compiled_chain_gives_the_output_of_its_source(
+    compiled_chain, tmp_path, ecg208, changes
+):
     calm = synthetic_ecg(synthetic_beats(140), 140)
     samples = counts(calm).tobytes() + counts(ecg208[: 250 * 30]).tobytes() + abuse()
-    files = {f"compiled/{name}": code for name, code in image().modules.items()}
-    files |= {"samples": samples, "chain.py": Path(chain.__file__).read_bytes()}
-    script = LOCKED_RUN.format(room=ROOM, changes=changes)
-    printed, _ = micropython.run(
-        f'import sys; sys.path.insert(0, "/input/compiled"){script}', files
-    )
-    assert printed.splitlines() == on_cpython(samples, changes)
-
-
-def test_unrelated_modules_share_short_names():
-    shrunk = shrink({"a": "_first = 1\n", "b": "_second = 1\n"})
-    assert shrunk["a"] == shrunk["b"]
+    (tmp_path / "samples").write_bytes(samples)
+    assert printed_by(compiled_chain, tmp_path, changes) == on_cpython(samples, changes)
 
 
 def test_the_image_has_no_linux_code_and_loads_rare_modules_only_on_demand():
-    order = image().load_order
-    assert order[-1] == "edge.ports.rp2.firmware"
-    assert order.index("edge.timebase") < order.index("edge.monitor") < order.index("edge.loop")
-    assert "edge/selftest.mpy" in image().modules and "edge.selftest" not in order
-    assert not [name for name in image().modules if "linux" in name]
+    at_start, on_demand = image().at_start, image().on_demand
+    assert at_start[-1] == "edge.ports.rp2.firmware"
+    assert not [name for name in at_start + on_demand if re.search("linux|strap|contract", name)]
+    choices = [{s.key: value} for s in TABLE if isinstance(s.allowed, tuple) for value in s.allowed]
+    rare = " ".join([rare_modules.SELFTEST, *map(rare_modules.needed_for, choices)]).split()
+    assert {"edge." + name for name in rare} <= set(on_demand)
     assert [folder_in_use(image().main(folder)) for folder in FOLDERS] == list(FOLDERS)
 
 

@@ -175,19 +175,21 @@ def test_flash_writes_are_rare_and_what_they_cost_is_counted(tmp_path):
 
 
 def test_a_long_step_neither_stretches_a_sound_nor_hides_a_tap(tmp_path):
-    with started(tmp_path, driver(30), {"alerts.button": True}) as (board, box):
+    with started(tmp_path, driver(40), {"alerts.button": True}) as (board, box):
         while not board.sounds:
             board.run(0.02)
         board.ask("world.advance(700 * MS)")
         assert durations(board.sounds) == patterns.START_CHIRP
 
-        board.set("button_down", True)  # a stuck button is given up until it is pressed again
+        board.run(15)
+        board.set("button_down", True)  # letting go of a held button brings a check
         board.run(11)
         board.set("button_down", False)
-        for tap_ms, button in ((5, "faulty"), (40, "ready")):
-            board.run(0.3)
+        for tap_ms, state in ((5, "check"), (40, "watching")):
+            board.run(0.5)
             board.ask(f"world.tap({tap_ms})")
-            assert box.request("status")["button"] == button
+            board.run(0.2)
+            assert box.request("status")["alerting"] == state
 
 
 def test_the_collector_runs_only_every_few_seconds(tmp_path):

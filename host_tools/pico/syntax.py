@@ -1,0 +1,82 @@
+"""Takes out of a syntax tree what only a reader needs, and writes a tree back line for line."""
+
+import ast
+from collections.abc import Iterator
+
+
+def strip(tree: ast.Module) -> ast.Module:
+    """Remove docstrings, annotations and the imports that serve only those."""
+    return _Stripper().visit(tree)
+
+
+def source_of(tree: ast.Module) -> str:
+    """Each statement is on the line that it came from, so a traceback points into the source."""
+    for node in list(ast.walk(tree)):
+        if node is not tree and getattr(node, "body", None) == []:
+            node.body = [ast.Pass(lineno=0)]  # type: ignore[attr-defined]
+        match node:  # MicroPython builds no tuple for `a, b = c, d`, unless it is in brackets
+            case ast.Assign([ast.Tuple()], ast.Tuple([_, _, *_] as values)):
+                node.value = ast.Name(", ".join(map(ast.unparse, values)))
+    text = ast.unparse(ast.fix_missing_locations(tree))
+    wanted = {}
+    for new, old in zip(_statements(ast.parse(text)), _statements(tree), strict=True):
+        decorators = len(getattr(new, "decorator_list", ()))
+        wanted[new.lineno - decorators] = old.lineno - decorators
+    lines: list[str] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        place = wanted.get(number, 0)
+        if place == len(lines) > 0 and _indent(line) == _indent(lines[-1]) and line[-1] != ":":
+            lines[-1] += "; " + line.strip()
+        elif line:
+            lines += [""] * (place - 1 - len(lines)) + [line]
+    return "\n".join(lines) + "\n"
+
+
+def bound_names(node: ast.AST) -> Iterator[str]:
+    """The names that a statement binds in its own scope, other than by an import."""
+    match node:
+        case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Name(name, ast.Store()):
+            yield name
+        case ast.Lambda() | ast.comprehension():
+            pass
+        case _:
+            for child in ast.iter_child_nodes(node):
+                yield from bound_names(child)
+
+
+def statement(text: str, place: ast.stmt) -> ast.stmt:
+    """A new statement, on the line of `place`."""
+    return ast.copy_location(ast.parse(text).body[0], place)
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
+def _statements(tree: ast.Module) -> Iterator[ast.stmt]:
+    return (node for node in ast.walk(tree) if isinstance(node, ast.stmt))
+
+
+class _Stripper(ast.NodeTransformer):
+    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
+        return None if isinstance(node.value, ast.Constant) else self.generic_visit(node)
+
+    def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
+        self.generic_visit(node)
+        return node.orelse if ast.unparse(node.test) == "TYPE_CHECKING" else node
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
+        return None if "TYPE_CHECKING" in bound_names(node) else self.generic_visit(node)
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
+        if node.value is None:
+            return None
+        return ast.copy_location(ast.Assign([node.target], self.visit(node.value)), node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        return self.generic_visit(node)
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        node.annotation = None
+        return node
