@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from edge.records import DOUBTFUL
-from host_tools.errors import InputError
 from host_tools.recordings.formats.drive_log import DriveLog
+from host_tools.recordings.lead_choice import judge_replay
 from host_tools.recordings.model import EcgRecording, Recording
 from host_tools.replay.recorder import Recorder
 from host_tools.replay.result import Trip
@@ -56,9 +55,7 @@ def replay(
     found = _ProgressRecorder(recording.duration_s, progress) if progress else Recorder()
     play(recording, complete, found, direct, scene=scene)
     beats = make_table(BEAT_COLUMNS, found.beats)
-    notes = list(recording.notes)
-    if not (beats["label"] != DOUBTFUL).any():
-        notes.append(_no_heart(recording))
+    notes = [*recording.notes, *judge_replay(recording, beats["label"], found.conditions)]
     if isinstance(recording, DriveLog):
         notes.append("Only the log's beats were used, and not its keys, clock or shift.")
     notes += scene.notes(complete, recording.duration_s)
@@ -104,13 +101,3 @@ def play(
 def _plain(value: Any) -> Any:
     """A sweep over a numpy array gives numpy's own numbers."""
     return value.item() if isinstance(value, np.generic) else value
-
-
-def _no_heart(recording: Recording) -> str:
-    """The note for an input with no sure beat. One that was only presumed an ECG is refused."""
-    if isinstance(recording, EcgRecording) and recording.presumed:
-        raise InputError(
-            f"No heartbeat was found in {recording.channel!r} of {recording.name}, so it does not "
-            "seem to be an ECG. If it is one, name it with --channel."
-        )
-    return "No heartbeat was found. If there should be one, check --channel, --fs and --unit."
