@@ -113,7 +113,7 @@ class _Drive:
             lasting += [NOT_KEPT_AWAKE] * (not stack.enter_context(kept_awake()))
             if keyboard:
                 stack.enter_context(keyboard.listening())
-            screen = stack.enter_context(closing(Screen(self._key_help(keyboard))))
+            screen = stack.enter_context(closing(Screen(self._key_help() if keyboard else None)))
             self._speaker = Speaker(settings["buzzer.tone_hz"], screen.ring_bell)
             stack.callback(self._speaker.close)
             feed: Feed = (
@@ -157,12 +157,10 @@ class _Drive:
         }
         return [words for words, present in found.items() if present]
 
-    def _key_help(self, keyboard: Keyboard | None) -> str:
-        keys = []
-        if keyboard:
-            button = self._box.header.settings["alerts.button"]
-            keys = ["Space: I am awake"] * button + ["S: I feel sleepy"] + ["N: nap"] * button
-        skip = "\nF: skip to the next sound" * bool(keyboard and self._plan.recording)
+    def _key_help(self) -> str:
+        button = self._box.header.settings["alerts.button"]
+        keys = ["Space: I am awake"] * button + ["S: I feel sleepy"] + ["N: nap"] * button
+        skip = "\nF: skip to the next sound" if self._plan.recording else ""
         return "    ".join([*keys, "Ctrl-C: end"]) + skip
 
     def _after_crash(self, pacer: Pacer, error: Exception) -> None:

@@ -49,10 +49,11 @@ def _text(text: str, style: str = "") -> Text:
 
 
 class Screen:
-    """Without a terminal it prints a line for each change, and one a minute."""
+    """Without a terminal of its own, it prints a line for each change and one a minute."""
 
-    def __init__(self, keys: str) -> None:
-        self._keys = keys
+    def __init__(self, keys: str | None) -> None:
+        """`keys` says what they do. It is None with no keyboard, as for a job in the background."""
+        self._keys = keys or ""
         self._views: deque[View] = deque(maxlen=1000)
         self._rings: deque[None] = deque(maxlen=2)
         self._shown: View | None = None
@@ -78,7 +79,7 @@ class Screen:
         console = _Console(file=self._out)
         with suppress(OSError), self._out, self._bell, ExitStack() as stack:
             live = None
-            if self._out.isatty() and not console.is_dumb_terminal:
+            if self._keys and self._out.isatty() and not console.is_dumb_terminal:
                 live = stack.enter_context(
                     Live(
                         console=console,

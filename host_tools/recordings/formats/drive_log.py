@@ -24,7 +24,7 @@ FORMAT = "cabpulse-drive"
 VERSION = 1
 SUFFIX = ".jsonl"
 LONGEST_MS = 7 * 86_400_000
-_MAX_MB = 100  # a week with a strap takes 35
+_MAX_MB = 100  # a week with a strap takes about 30
 _MAX_LINE_BYTES = 2**16
 
 # The kinds of entry, beside those of `edge.strap.items`.
