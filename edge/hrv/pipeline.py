@@ -3,7 +3,7 @@
 from edge.compat import const
 from edge.hrv.cleaning.median import MedianCleaner
 from edge.hrv.fourier import Fourier
-from edge.hrv.irregular_rhythm import IrregularRhythm
+from edge.hrv.rhythm_check import RhythmCheck
 from edge.hrv.series import REPAIRED, WINDOW_S, WINDOW_TICKS, Series
 from edge.hrv.signal_history import SignalHistory, second_ticks
 from edge.hrv.spectrum import Spectrum
@@ -49,7 +49,7 @@ class HrvPipeline:
         self._on_window = on_window
         self._series = Series()
         self._history = SignalHistory()
-        self._rhythm = IrregularRhythm(self._history)
+        self._rhythm = RhythmCheck(self._history)
         self._tachogram = Tachogram(fourier.real, fourier.imag)  # their steps never overlap
         self._time_domain = TimeDomain()
         self._window = Window()
@@ -135,7 +135,7 @@ class HrvPipeline:
         series.move_window((end_ticks - WINDOW_TICKS) & TICKS_MASK, history.barred)
         window.quality_milli = self._quality_milli()
 
-        window.reason = history.absence(end_s)
+        window.reason = history.veto(end_s)
         if window.reason:
             return
         fresh = series.count and series.end_ticks[series.count - 1] > WINDOW_TICKS - _STALE_TICKS

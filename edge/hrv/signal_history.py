@@ -10,6 +10,7 @@ from edge.records import (
     LEAD_OFF,
     LOST,
     NO_HEART,
+    NO_VARIABILITY,
     NOISY,
     STRAP_QUIET,
     TOO_FEW_BEATS,
@@ -17,9 +18,21 @@ from edge.records import (
 from edge.timebase import TICKS_PER_S, ticks_diff
 
 # A second's code is its place here. From IRREGULAR on, the beats in that second are not used.
-_CAUSES = (GOOD, NOISY, IRREGULAR, NO_HEART, FLAT, CLIPPED, LEAD_OFF, LOST, STRAP_QUIET)
+_CAUSES = (
+    GOOD,
+    NOISY,
+    IRREGULAR,
+    NO_VARIABILITY,
+    NO_HEART,
+    FLAT,
+    CLIPPED,
+    LEAD_OFF,
+    LOST,
+    STRAP_QUIET,
+)
 _IRREGULAR = const(2)
-_FIRST_ABSENT = const(3)
+_NO_VARIABILITY = const(3)
+_FIRST_ABSENT = const(4)
 
 _RING_MASK = const(255)
 # A signal missing for this long at a window's end is absent, whatever came before.
@@ -55,14 +68,15 @@ class SignalHistory:
         self._codes[(time_s + 8) & _RING_MASK] = 0
         self._time_s = time_s
 
-    def mark_irregular(self, from_ticks: int, to_ticks: int) -> None:
-        """The beats between these two times, both included, belong to an irregular rhythm."""
+    def mark(self, cause: str, from_ticks: int, to_ticks: int) -> None:
+        """The beats between these two times, both included, are not to be used."""
+        code = _CAUSES.index(cause)
         now = second_ticks(self._time_s)
         first = max(-(ticks_diff(now, from_ticks) // TICKS_PER_S), -WINDOW_S)
         last = min(-(ticks_diff(now, to_ticks) // TICKS_PER_S), 7)
         for offset in range(first, last + 1):
             slot = (self._time_s + offset) & _RING_MASK
-            self._codes[slot] = max(self._codes[slot], _IRREGULAR)
+            self._codes[slot] = max(self._codes[slot], code)
 
     def review(self, end_s: int) -> None:
         """Go through the window that ends at `end_s`."""
@@ -82,9 +96,11 @@ class SignalHistory:
         self._absent_for_s = WINDOW_S - 1 - last_present
         self._present_for_s = WINDOW_S - 1 - last_absent
 
-    def absence(self, end_s: int) -> str:
-        """Why there is no signal at the end of the reviewed window; empty if there is one."""
-        return _CAUSES[self._codes[end_s & _RING_MASK]] if self._absent_for_s >= _ABSENT_S else ""
+    def veto(self, end_s: int) -> str:
+        """What rules out the reviewed window however many beats it has; empty if nothing does."""
+        if self._absent_for_s >= _ABSENT_S:
+            return _CAUSES[self._codes[end_s & _RING_MASK]]
+        return NO_VARIABILITY if self._tally[_NO_VARIABILITY] else ""
 
     def main_cause(self) -> str:
         """What cost the reviewed window the most beats."""

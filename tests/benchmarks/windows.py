@@ -12,7 +12,7 @@ ROUNDING = 0.0005  # the box gives thousandths
 def agreement(series):
     print("Worst error against scipy in %, beyond rounding to thousandths")
     for pulse_bpm in (35, 60, 100, 180):
-        for sdnn_ms in (0.5, 5, round(4000 / pulse_bpm), round(8000 / pulse_bpm)):
+        for sdnn_ms in (round(600 / pulse_bpm), round(4000 / pulse_bpm), round(8000 / pulse_bpm)):
             runs = [
                 against_reference(rescaled(rr[: 4 * pulse_bpm], pulse_bpm, sdnn_ms), OFF, 1)
                 for rr in series

@@ -21,8 +21,9 @@ from tests.support import hrv_script, micropython
 from tests.support.rr import METHODS, spoilt, swaying, times_of
 
 TIMES = swaying(duration_s=400, jitter_ms=3)
-MEASURES = [name for name in vars(Window()) if name.endswith("_milli")]
-MEASURED = [name for name in MEASURES if not name.startswith(("quality", "drowsiness", "stress"))]
+UNMEASURED = ("drowsiness", "stress", "kss")  # later stages fill these in
+MEASURES = [n for n in vars(Window()) if n.endswith("_milli") and not n.startswith(UNMEASURED)]
+MEASURED = [name for name in MEASURES if name != "quality_milli"]
 
 
 def beats_at(times_s, label=0, quality=None):
@@ -82,7 +83,7 @@ def test_measures_start_at_two_minutes_despite_a_late_first_beat(method):
 
 def test_recent_pulse_covers_the_last_half_minute():
     run = Run()
-    run.play(beats_at(times_of([1000] * 90 + [750] * 60)), 129)
+    run.play(beats_at(times_of([990, 1010] * 45 + [740, 760] * 30)), 129)
     assert (run.windows[120].hr_milli, run.windows[120].recent_hr_milli) == (65_000, 80_000)
 
 
@@ -170,9 +171,10 @@ def extreme_beats():
         1000 * np.diff(spoilt(TIMES[:160], 0.08, seed=1)),
         1000 * np.diff(swaying(1600, [(0.045, 1350)], 130)),
         np.resize([2950] * 9 + [110] + [2950] * 4 + [260] * 3, 70),
-        2400 + rng.integers(2, size=55) / 4,
-        np.resize([230, 230.25], 620),
+        2400 + rng.integers(2, size=55) / 4 + 10 * (np.arange(55) % 20 == 0),
+        np.resize([230, 230.25] * 10 + [231.5], 620),
         np.linspace(300, 2990, 80),
+        [2990] * 26,
         rng.choice([0, 60, 101, 400, 800, 2999, 3500, 14000], 60),
     ]
     beats = beats_at(times_of(rr_ms))

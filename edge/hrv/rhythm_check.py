@@ -1,8 +1,10 @@
-"""Recognises a sustained irregular rhythm, from the beats as detected.
+"""Recognises rhythms whose variability says nothing of the driver, from the beats as detected.
 
-Three things mark one. Fibrillation and repeating ectopics make most steps in RR large, without the
-autocorrelation that breathing gives them. A burst of bigeminy makes nearly every step extreme, and
-shows sooner. A run of tachycardia starts abruptly and is soon over.
+Three things mark an irregular one. Fibrillation and repeating ectopics make most steps in RR large,
+without the autocorrelation that breathing gives them. A burst of bigeminy makes nearly every step
+extreme, and shows sooner. A run of tachycardia starts abruptly and is soon over.
+
+At the other extreme, a stuck sensor or a fixed-rate pacemaker repeats one interval.
 """
 
 from array import array
@@ -11,7 +13,7 @@ from edge.compat import const
 from edge.fixedpoint import clamp
 from edge.hrv.series import MAX_RR_TICKS, MIN_RR_TICKS
 from edge.hrv.signal_history import SignalHistory
-from edge.records import DOUBTFUL, ECTOPIC, Beat
+from edge.records import DOUBTFUL, ECTOPIC, IRREGULAR, NO_VARIABILITY, Beat
 from edge.timebase import ticks_diff
 
 _LARGE = const(1)
@@ -39,9 +41,14 @@ _ECTOPIC_PENALTY = const(2500)
 _SHORTEST_RUN = const(5)  # two extra beats in a row make four short intervals
 _LONGEST_RUN = const(64)
 
+# Intervals within 1/256, about 3 ms, are one value that was rounded or timed in noise. The
+# steadiest real hearts, in heart failure and sampled at 128 Hz, repeat a value up to 17 times.
+_SAME_SHIFT = const(8)
+_STUCK_REPEATS = const(24)
 
-class IrregularRhythm:
-    """Marks the seconds of irregular rhythm in the history."""
+
+class RhythmCheck:
+    """Marks the seconds of such rhythms in the history."""
 
     def __init__(self, history: SignalHistory) -> None:
         self._history = history
@@ -63,6 +70,8 @@ class IrregularRhythm:
         self._steady_rr = 0  # the latest interval that two small steps led to
         self._run = 0  # short intervals in a row
         self._run_ticks = 0  # when they began
+        self._repeated_rr = self._repeats = 0
+        self._repeat_ticks = 0  # where the repeats that are not yet marked begin
 
     def add_beat(self, beat: Beat) -> None:
         start, before = self._last_ticks, self._last_rr
@@ -75,6 +84,7 @@ class IrregularRhythm:
         rr = ticks_diff(beat.ticks, start)
         if MIN_RR_TICKS <= rr <= MAX_RR_TICKS:
             self._last_rr = rr
+            self._follow_repeats(rr, beat.ticks)
             if before:
                 self._record(self._classify(rr, before, ectopic), start)
                 self._judge(start, beat.ticks)
@@ -109,7 +119,7 @@ class IrregularRhythm:
         enough = _LARGE_TO_STAY if was_irregular else _LARGE_TO_ENTER
         self._irregular = self._autocorrelation < 0 and self._large >= enough
         if self._irregular and was_irregular:
-            self._history.mark_irregular(start_ticks, end_ticks)
+            self._history.mark(IRREGULAR, start_ticks, end_ticks)
         elif self._irregular:
             self._mark_back(_SPAN, end_ticks)
         elif self._autocorrelation < 0 and self._extreme >= _EXTREME_IN_BURST:
@@ -126,14 +136,23 @@ class IrregularRhythm:
         if self._run == _LONGEST_RUN:
             self._steady_rr = rr  # it is the new pulse
         elif self._run >= _SHORTEST_RUN:
-            self._history.mark_irregular(self._run_ticks, start_ticks)
+            self._history.mark(IRREGULAR, self._run_ticks, start_ticks)
         elif not self._kinds[self._slot - 1] and not self._kinds[self._slot - 2]:
             self._steady_rr = rr
         self._run = 0
+
+    def _follow_repeats(self, rr: int, end_ticks: int) -> None:
+        if abs(rr - self._repeated_rr) > rr >> _SAME_SHIFT:
+            self._repeated_rr, self._repeats, self._repeat_ticks = rr, 1, end_ticks
+        elif self._repeats < _STUCK_REPEATS - 1:
+            self._repeats += 1
+        else:
+            self._history.mark(NO_VARIABILITY, self._repeat_ticks, end_ticks)
+            self._repeat_ticks = end_ticks
 
     def _mark_back(self, span: int, end_ticks: int) -> None:
         """Mark from the first large one of the latest steps on."""
         slot = self._slot - span
         while not self._kinds[slot]:
             slot += 1
-        self._history.mark_irregular(self._start_ticks[slot], end_ticks)
+        self._history.mark(IRREGULAR, self._start_ticks[slot], end_ticks)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from edge.records import ECTOPIC, IRREGULAR, NORMAL
+import cabpulse
+from edge.records import ECTOPIC, IRREGULAR, NO_VARIABILITY, NORMAL
 from host_tools.analysis.beat_windows import run_beats
 from host_tools.recordings.opening import open_recording
 from tests.support.rr import METHODS, percent_errors, spoilt, swaying, times_of
@@ -69,3 +70,30 @@ def test_scattered_bad_beats_are_no_rhythm():
 def test_real_rhythms(data, name, from_s, reason):
     times = open_recording(data / name).times_s - from_s
     assert reasons(run_beats(times[(times >= 0) & (times < 300)])) == {reason}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("stuck", [[800] * 30, [800, 801, 799] * 70], ids=["brief", "rounded"])
+def test_every_window_that_holds_a_repeated_interval_is_withheld(stuck, method):
+    start_s, end_s = SINUS_MS.sum() / 1000, (SINUS_MS.sum() + sum(stuck)) / 1000
+    times = times_of(np.r_[SINUS_MS, stuck, SINUS_MS])
+    run = run_beats(times, settings={"cleaning.method": method})
+    assert reasons(run, 120, start_s) == reasons(run, end_s + 122) == {""}
+    assert reasons(run, start_s + 13, end_s + 119) == {NO_VARIABILITY}
+
+
+def test_gaps_do_not_hide_a_repeated_interval():
+    run = run_beats(times_of([800] * 250), np.arange(251) % 10 == 0)
+    assert reasons(run, 20) == {NO_VARIABILITY}
+    assert np.isnan([run.column(name)[1:] for name in ("hr", "recent_hr", "rmssd")]).all()
+
+
+def test_a_steady_heart_that_still_varies_is_measured():
+    assert reasons(run_beats(swaying(550, [(0.1, 3), (0.3, 2)], 200, jitter_ms=1))) == {""}
+
+
+def test_no_alert_follows_a_stuck_sensor(data):
+    trip = cabpulse.replay(data / "inputs/rr_stuck_value.txt", direct=True)
+    assert NO_VARIABILITY in trip.windows["reason"]
+    assert "drowsy" not in trip.windows["state"]
+    assert trip.windows["state"][-1] == "awake"
