@@ -85,8 +85,7 @@ class HrvPipeline:
     def add_beat(self, beat: Beat) -> None:
         """Take the next beat, at most 3 s after its time."""
         self._silent_s = 0
-        self._rhythm.add_beat(beat)
-        self._cleaner.add_beat(beat)
+        self._cleaner.add_beat(beat, self._rhythm.add_beat(beat))
 
     def end_second(self, time_s: int, condition: str) -> None:
         """The second up to `time_s` has passed, with the signal in this condition."""

@@ -37,8 +37,12 @@ def run_beats(
     settings: Mapping[str, Any] | None = None,
     spectra: bool = False,
     labels: Sequence[str] | None = None,
+    pr_ms: Sequence[float | None] | None = None,
 ) -> BeatWindows:
-    """Clean rising beat times and measure every window. `settings` override the defaults."""
+    """Clean rising beat times and measure every window. `settings` override the defaults.
+
+    With `pr_ms` the beats count as sure ones from an ECG. None stands for a beat with no P wave.
+    """
     ticks = np.round(np.asarray(times_s, float) * TICKS_PER_S).astype(np.int64).tolist()
     gaps = [False] * len(ticks) if after_gap is None else np.asarray(after_gap, bool).tolist()
     windows: list[Window] = []
@@ -68,6 +72,9 @@ def run_beats(
         beat.ticks, beat.after_gap = at & TICKS_MASK, gaps[index]
         if labels is not None:
             beat.label = labels[index]
+        if pr_ms is not None:
+            pr = pr_ms[index]
+            beat.quality, beat.pr_ticks = 100, None if pr is None else round(pr * TICKS_PER_MS)
         pipeline.add_beat(beat)
     time_s += 1
     pipeline.end_second(time_s, GOOD)

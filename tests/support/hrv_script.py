@@ -10,13 +10,17 @@ LABELS = (NORMAL, ECTOPIC, DOUBTFUL)
 
 
 class Player:
-    """A beat is (ticks, index into LABELS, quality, after_gap), timed from `start_s`."""
+    """A beat is (ticks, index into LABELS, quality, after_gap), timed from `start_s`.
+
+    Every beat follows a P wave by `pr_ticks`, if that is set.
+    """
 
     def __init__(self, on_interval, on_window, method="median", start_s=0, late_s=0):
         settings = defaults()
         settings["cleaning.method"] = method
         self.pipeline = HrvPipeline(settings, on_interval, on_window)
         self.seconds = 0
+        self.pr_ticks = None
         self._start_s = start_s
         self._late_s = late_s
         self._beat = Beat()
@@ -24,6 +28,7 @@ class Player:
 
     def play(self, beats, until_s, condition=GOOD):
         beat, origin = self._beat, second_ticks(self._start_s)
+        beat.pr_ticks = self.pr_ticks
         while self.seconds < until_s:
             self.seconds += 1
             due = (self.seconds - self._late_s) * TICKS_PER_S

@@ -33,6 +33,20 @@ def swaying(mean_ms=850, tones=((0.1, 30), (0.25, 20)), duration_s=300, jitter_m
     return np.array(times)
 
 
+def quick_breathing(size_ms=110, count=260):
+    """Intervals of a young heart at rest: about three beats a breath, each of another depth."""
+    rng = np.random.default_rng(0)
+    phase = 2 * np.pi * np.cumsum(rng.normal(0.33, 0.04, count))
+    depth = np.repeat(rng.uniform(0.6, 1.4, count), 3)[:count]
+    return 950 + size_ms * depth * np.sin(phase) + rng.normal(0, 25, count)
+
+
+def with_long_intervals(seed=0):
+    """Slow, deep breathing, and the same with one interval in 35 made 400 ms too long."""
+    rr_ms = 1000 * np.diff(swaying(950, [(0.1, 200)], 300, jitter_ms=8))
+    return rr_ms, rr_ms + 400 * (np.arange(len(rr_ms)) % 35 == 20 + seed)
+
+
 def spoilt(times_s, share, seed):
     """Each beat has this chance of one of four faults: missed, extra, premature or mistimed."""
     rng = np.random.default_rng(seed)

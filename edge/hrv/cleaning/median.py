@@ -24,6 +24,14 @@ _MOST_FILLED = const(5)  # a hole of more intervals than this stays a gap
 _CALM_STEPS = const(3)  # a beat with smaller steps on both sides is trusted without a search
 _REPAIR_APART_STEPS = const(4)  # a repair this far from both its neighbours is no sinus interval
 _LONE_APART_STEPS = const(6)  # nor is a measured one this far off, and by a sixth of its length
+# Slow, deep breathing makes large steps, but along a smooth curve: three in five or more go the way
+# of the one before. There an interval must also stay near the line between its neighbours.
+_OFF_LINE_STEPS = const(3)
+# A sinus node slows abruptly but speeds up gradually, so a conducted beat has two limits.
+_PREMATURE_STEPS = const(3)
+_PAUSE_STEPS = const(12)
+
+_CONDUCTED = const(101)  # in place of a beat's quality
 
 
 class MedianCleaner:
@@ -40,10 +48,12 @@ class MedianCleaner:
         self._held = 0
         self._skipped = 0  # ectopic or doubtful beats since the last one held
         self._raw_rr = 0  # the latest interval as detected; 0 if unknown
+        self._raw_step = 0
+        self._smoothness = 0  # positive while the series follows a smooth curve
         self._last_rr = 0  # the latest one given out, and its step
         self._last_step = 0
 
-    def add_beat(self, beat: Beat) -> None:
+    def add_beat(self, beat: Beat, conducted: bool) -> None:
         if beat.after_gap:
             self.flush()
         if beat.label != NORMAL:
@@ -61,7 +71,8 @@ class MedianCleaner:
             else:
                 self._held = held = self._held + 1
                 viterbi.offset_ticks[held] = offset
-                viterbi.quality[held] = 100 if beat.quality is None else beat.quality
+                quality = 100 if beat.quality is None else beat.quality
+                viterbi.quality[held] = _CONDUCTED if conducted else quality
                 viterbi.skipped[held] = self._skipped
                 if held == AHEAD:
                     self._decide()
@@ -89,9 +100,12 @@ class MedianCleaner:
             self._raw_rr = 0
             return
         self._usual_rr.add(span)
-        step = abs(span - self._raw_rr)
-        if self._raw_rr and 10 * step < 3 * self._usual_rr.median:  # larger ones are faults
-            self._usual_step.add(step)
+        step = span - self._raw_rr
+        if self._raw_rr and 10 * abs(step) < 3 * self._usual_rr.median:  # larger ones are faults
+            self._usual_step.add(abs(step))
+            turned = step * self._raw_step <= 0
+            self._smoothness += (-48 if turned else 32) - (self._smoothness >> 5)
+            self._raw_step = step
         self._raw_rr = span
 
     def _is_gap(self, span: int) -> bool:
@@ -110,7 +124,7 @@ class MedianCleaner:
         before = self._last_rr or usual
         rr = offsets[1]
         calm = _CALM_STEPS * step
-        if (
+        if self._is_sinus(before, step) or (
             self._held > 1
             and abs(rr - before) < calm
             and abs(offsets[2] - rr - rr) < calm
@@ -124,6 +138,16 @@ class MedianCleaner:
             beat = viterbi.beat
             self._retime(before, step)
         self._advance(beat)
+
+    def _is_sinus(self, before: int, step: int) -> bool:
+        """Whether the next beat was conducted, and is neither premature nor the end of a pause."""
+        viterbi, usual = self._viterbi, self._usual_rr.median
+        if viterbi.quality[1] != _CONDUCTED or viterbi.skipped[1]:
+            return False
+        shorter, longer = min(before, usual), max(before, usual)
+        least = shorter - min(_PREMATURE_STEPS * step, shorter >> 2)
+        most = longer + min(_PAUSE_STEPS * step, (longer >> 1) + _CALM_STEPS * step)
+        return least < viterbi.offset_ticks[1] < most
 
     def _shortest_ahead(self) -> int:
         """Several long intervals in a row are a slower pulse that the median has yet to follow."""
@@ -162,6 +186,9 @@ class MedianCleaner:
         short = min(before, viterbi.after_ticks) - mean
         apart = max(short, mean - max(before, viterbi.after_ticks))
         if not repaired:
+            if self._smoothness > 0 and apart > step:
+                off_line = abs(mean - ((before + viterbi.after_ticks) >> 1))
+                return off_line > _OFF_LINE_STEPS * step and 5 * off_line > mean
             return apart > _LONE_APART_STEPS * step and 6 * apart > mean
         early = viterbi.skipped[1] > 0 or 6 * viterbi.offset_ticks[1] < 5 * before
         if early and viterbi.intervals > 1 and short > step:

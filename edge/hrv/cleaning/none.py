@@ -20,7 +20,7 @@ class NoCleaner:
         self._last_ticks: int | None = None
         self._index = -2  # modulo 8, of the interval that the latest beat ends, those in gaps too
 
-    def add_beat(self, beat: Beat) -> None:
+    def add_beat(self, beat: Beat, conducted: bool) -> None:
         self._index = (self._index + 1) & 7
         if beat.after_gap or beat.label == DOUBTFUL:
             self.flush()

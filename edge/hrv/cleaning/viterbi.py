@@ -21,7 +21,7 @@ _AT_THE_EDGE = const(23)  # on top, for doubting the last beat, which nothing fo
 # A beat within 60 ms of its place is more likely natural: each tick nearer costs a unit.
 _LEAST_SLIP_TICKS = const(240)
 # Each unit of quality below this makes a beat a unit cheaper to doubt, down to a quality of 30.
-_SURE_QUALITY = const(80)
+SURE_QUALITY = const(80)
 _MOST_DISCOUNT = const(50)
 
 # Steps in RR follow Student's t with two degrees of freedom, whose long tails allow for sighs
@@ -54,7 +54,9 @@ class Viterbi:
         """Weigh `held` beats, given the median RR and step, and the latest of each."""
         self._usual, self._step = usual, step
         # A wrong beat could be anywhere, so the steadier the rhythm, the rarer its exact time.
-        self._wrong = _WRONG + log2_q4(usual) - log2_q4(20 * step)
+        # The price also rises where steps are large: a fault adds little power to such a heart's,
+        # and a needless repair takes much away.
+        self._wrong = _WRONG + abs(log2_q4(usual) - log2_q4(20 * step))
         self._enter(0, 0, last, last_step, 1)
         best, least = 0, _NEVER
         for beat in range(1, held + 1):
@@ -69,7 +71,9 @@ class Viterbi:
             self.after_ticks = self._rr[best]
             best = self._from[best]
         self.beat = best // _LONGEST_HOP
-        self.intervals = self._count(self.offset_ticks[self.beat])
+        span = self.offset_ticks[self.beat]
+        # In deep breathing the median can be far from the intervals on either side of the hop.
+        self.intervals = 1 if 4 * span < 3 * (last + self.after_ticks) else self._count(span)
 
     def _count(self, span: int) -> int:
         """Intervals in a span. Two take 1.6 medians, since a heart can slow abruptly."""
@@ -121,8 +125,8 @@ class Viterbi:
         for passed in range(start + 1, beat):
             seen += self.skipped[passed]
             price += self._wrong
-            if self.quality[passed] < _SURE_QUALITY:
-                price -= min(_SURE_QUALITY - self.quality[passed], _MOST_DISCOUNT)
+            if self.quality[passed] < SURE_QUALITY:
+                price -= min(SURE_QUALITY - self.quality[passed], _MOST_DISCOUNT)
             if not missing:
                 slip = abs(offsets[passed] - offsets[start] - mean * (passed - start))
                 if slip < _LEAST_SLIP_TICKS:

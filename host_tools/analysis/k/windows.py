@@ -68,7 +68,7 @@ def labelled_windows(
     windows = _joined(
         parts,
         [entry.person for entry in entries],
-        np.concatenate([known.alert_windows(end_s) for known, end_s in pairs]),
+        np.concatenate([known.clearly_awake_windows(end_s) for known, end_s in pairs]),
         {
             name: np.concatenate([known.windows(label, end_s) for known, end_s in pairs])
             for name, label in ((DROWSY, labels.DROWSY), (STRESS, labels.STRESS))

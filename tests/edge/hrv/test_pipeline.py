@@ -140,6 +140,14 @@ def test_low_quality_tips_the_balance_against_a_beat():
     assert repairs(30) > repairs(95) > 0
 
 
+@pytest.mark.parametrize(("quality", "repaired"), [(95, False), (70, True), (None, True)])
+def test_only_a_sure_beat_is_vouched_for_by_its_p_wave(quality, repaired):
+    run = Run()
+    run.pr_ticks = 560
+    run.play(beats_at(TIMES + 0.12 * (np.arange(len(TIMES)) == 60), quality=quality), 65)
+    assert any(end // 4000 == int(TIMES[60]) and flag for end, _, flag in run.intervals) == repaired
+
+
 @pytest.mark.parametrize("method", METHODS[:2])
 @pytest.mark.parametrize("start_s", [134_140, 2**30 - 304])
 def test_wrapping_clocks_change_nothing(method, start_s):
@@ -178,6 +186,7 @@ def extreme_beats():
         rng.choice([0, 60, 101, 400, 800, 2999, 3500, 14000], 60),
     ]
     beats = beats_at(times_of(rr_ms))
+    beats[80:200] = beats_at(times_of(rr_ms)[80:200], quality=95)
     for i in range(len(beats) - 60, len(beats)):
         beats[i] = (beats[i][0], int(rng.integers(3)), int(rng.integers(101)), i % 17 == 0)
     return beats
@@ -197,6 +206,7 @@ def on_window(window):
     for i in range(len(MEASURES)):
         put(getattr(window, MEASURES[i]))
 player = Player(on_interval, on_window, METHOD, start_s=134_000, late_s=3)
+player.pr_ticks = 560
 lock()
 player.play(BEATS, BEATS[-1][0] // 4000 + 5)
 player.pipeline.finish()

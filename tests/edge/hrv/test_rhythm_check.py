@@ -5,7 +5,7 @@ import cabpulse
 from edge.records import ECTOPIC, IRREGULAR, NO_VARIABILITY, NORMAL
 from host_tools.analysis.beat_windows import run_beats
 from host_tools.recordings.opening import open_recording
-from tests.support.rr import METHODS, percent_errors, spoilt, swaying, times_of
+from tests.support.rr import METHODS, percent_errors, quick_breathing, spoilt, swaying, times_of
 
 SINUS_MS = 1000 * np.diff(swaying(duration_s=200, jitter_ms=3))
 RANDOM = np.random.default_rng(1).standard_normal(400)
@@ -29,6 +29,38 @@ def test_a_sustained_irregular_rhythm_has_no_measures(rhythm, method):
     run = run_beats(times_of(RHYTHMS[rhythm]), settings={"cleaning.method": method})
     assert reasons(run, 70) == {IRREGULAR}
     assert np.isnan([run.column(name)[6:] for name in ("hr", "lf_hf")]).all()
+
+
+@pytest.mark.parametrize("rhythm", ["bigeminy", "late bigeminy"])
+def test_atrial_bigeminy_is_withheld_despite_its_p_waves(rhythm):
+    times = times_of(RHYTHMS[rhythm])
+    assert reasons(run_beats(times, pr_ms=[140] * len(times))) == {IRREGULAR}
+
+
+@pytest.mark.parametrize(
+    ("pr_ms", "reason"),
+    [
+        ([140, 145], ""),
+        ([None], IRREGULAR),
+        ([140, 140, None], IRREGULAR),
+        ([140, 140, 110], IRREGULAR),
+    ],
+    ids=["steady", "absent", "chance", "another focus"],
+)
+def test_only_steady_p_waves_show_an_erratic_rhythm_to_be_sinus(pr_ms, reason):
+    times = times_of(800 * np.exp(0.12 * RANDOM[:250]))
+    assert reasons(run_beats(times, pr_ms=pr_ms * len(times))) == {reason}
+
+
+def test_quick_breathing_is_told_from_trigeminy_without_an_ecg():
+    assert reasons(run_beats(times_of(quick_breathing()))) == {""}
+    assert reasons(run_beats(times_of([950, 750, 1150] * 70))) == {IRREGULAR}
+
+
+def test_a_young_heart_is_left_alone(data):
+    trip = cabpulse.replay(data / "healthy/car1.dat", direct=True)
+    assert set(trip.windows["reason"][12:]) == {""}
+    assert not trip.intervals["repaired"].any()
 
 
 def test_morphology_alone_shows_bigeminy():

@@ -3,7 +3,16 @@ import pytest
 
 from edge.records import DOUBTFUL, ECTOPIC, NORMAL
 from host_tools.analysis.beat_windows import run_beats
-from tests.support.rr import METHODS, OFF, percent_errors, spoilt, swaying, times_of
+from tests.support.rr import (
+    METHODS,
+    OFF,
+    percent_errors,
+    quick_breathing,
+    spoilt,
+    swaying,
+    times_of,
+    with_long_intervals,
+)
 
 TIMES = swaying(duration_s=200, jitter_ms=3)
 AT = 100
@@ -34,6 +43,10 @@ FAULTS = {
 }
 
 
+def p_waves(times):
+    return [140] * len(times)
+
+
 @pytest.mark.parametrize("fault", FAULTS)
 def test_beats_return_to_their_true_times(fault):
     ends_s, rr_ms, repaired = run_beats(FAULTS[fault]).intervals.T
@@ -50,6 +63,39 @@ def test_strong_breathing_arrhythmia_is_left_alone(mean_ms, tones):
     run = run_beats(swaying(mean_ms, tones, 200, jitter_ms=8))
     assert not run.intervals[12:, 2].any()
     assert [window.reason for window in run.windows[11:]] == [""] * 9
+
+
+def test_quick_breathing_is_left_alone_without_an_ecg():
+    assert not run_beats(times_of(quick_breathing())).intervals[24:, 2].any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_interval_is_found_in_slow_deep_breathing(seed):
+    true_ms, spoilt_ms = with_long_intervals(seed)
+    _, rr_ms, repaired = run_beats(times_of(spoilt_ms)).intervals.T
+    assert np.array_equal(repaired, spoilt_ms > true_ms)
+    assert rr_ms == pytest.approx(true_ms, abs=80)
+
+
+@pytest.mark.parametrize(("pr_ms", "kept"), [(140, True), (130, True), (110, False), (None, False)])
+def test_the_usual_p_wave_keeps_an_abrupt_slowing(pr_ms, kept):
+    rr = quick_breathing(50)
+    rr[AT - 1 : AT + 2] = 880, 1480, 950
+    times = times_of(rr)
+    prs = p_waves(times)
+    prs[AT + 1] = pr_ms
+    assert (not run_beats(times, pr_ms=prs).intervals[24:, 2].any()) == kept
+
+
+@pytest.mark.parametrize(
+    "times",
+    [FAULTS["premature"], FAULTS["missed"], TIMES + 0.4 * (np.arange(len(TIMES)) >= AT)],
+    ids=["premature atrial", "blocked", "pause"],
+)
+def test_a_p_wave_does_not_excuse_a_premature_beat_or_a_pause(times):
+    intervals = run_beats(times, pr_ms=p_waves(times)).intervals
+    assert intervals[AT - 1, 2]
+    assert np.array_equal(intervals, run_beats(times).intervals)
 
 
 @pytest.mark.parametrize(
