@@ -17,6 +17,7 @@ CALM, NOTICE, URGENT = "calm", "notice", "urgent"
 
 _PULSE_BEATS = 9
 _PULSE_STALE_S = 8
+_CONNECTING_S = 6  # a strap in good order needs this long, so no advice is given sooner
 _ASKING = ("Are you awake? Press the space bar.", NOTICE)
 _ALARM = ("WAKE UP. Press the space bar, and stop to rest.", URGENT)
 _HEADLINES = {
@@ -70,7 +71,7 @@ def view(box: LoggedBox, warnings: list[str]) -> View:
     trouble = []
     if fault := status["fault"]:
         trouble.append(_REMEDIES.get(fault["name"], fault["remedy"]))
-    elif strap and strap["state"] != BEATING:
+    elif strap and strap["state"] != BEATING and status["time_s"] >= _CONNECTING_S:
         trouble.append(f"Strap: {WORDS[strap['state']]}")
     usual = ("Watching.", CALM) if pulse else ("Waiting for a heartbeat.", NOTICE)
     headline, urgency = _HEADLINES.get(alerts["alerting"], usual)
