@@ -1,7 +1,7 @@
 """Joins the firmware's modules into one namespace, as a linker would.
 
 On a board, each module would keep a table of its globals, with an entry for all that it imports.
-Here every global gets a short name of its own, and the loader keeps them all in one table. So the
+Here every global gets a name of its own, and the loader keeps them all in one table. So the
 imports between modules can go. Constants need no name at all: their values are written out.
 """
 
@@ -9,8 +9,7 @@ import ast
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import product
-from string import ascii_letters, ascii_uppercase, digits
+from itertools import count
 from typing import Any
 
 from host_tools.errors import CabpulseError
@@ -18,7 +17,8 @@ from host_tools.pico.syntax import bound_names, statement
 
 _PACKAGE = "edge"
 ENTRY = "run"  # the first module's function that the loader hands to main.py
-_LOAD = "require"  # the loader's stand-in for `__import__`
+LOAD = "require"  # the loader's stand-in for `__import__`
+UNNAMED = "_global_"  # and a number, until `name_globals` has seen them all
 _FOLDABLE = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
 
 
@@ -37,9 +37,7 @@ class Linker:
         self._trees = trees
         self._first = first
         self._symbols: dict[str, dict[str, _Symbol]] = {}
-        taken = {word for tree in trees.values() for word in _identifiers(tree)}
-        pairs = map("".join, product(ascii_uppercase, digits + ascii_letters))
-        self._new_names = (name for name in pairs if name not in taken)
+        self._new_names = (f"{UNNAMED}{number}" for number in count())
         self._foreign: dict[str, str] = {}
         self.needs: dict[str, list[str]] = {}
 
@@ -122,7 +120,7 @@ class _Rewriter(ast.NodeTransformer):
 
     def __init__(self, linker: Linker, symbols: Mapping[str, _Symbol]) -> None:
         self._linker = linker
-        self._symbols = {"__import__": ast.Name(_LOAD), **symbols}
+        self._symbols = {"__import__": ast.Name(LOAD), **symbols}
         self._outside_classes = self._symbols
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
@@ -168,7 +166,7 @@ class _Rewriter(ast.NodeTransformer):
         loads, assignments = {}, []
         for alias in node.names:
             module, symbol = self._linker.imported(origin, alias.name)
-            loads[module] = f"{_LOAD}({module!r})"
+            loads[module] = f"{LOAD}({module!r})"
             if isinstance(symbol, _Module):
                 self._symbols[alias.asname or alias.name] = symbol
             else:
@@ -205,13 +203,6 @@ def _use(symbol: ast.expr, context: ast.expr_context) -> ast.expr:
 
 def _without(symbols: Mapping[str, _Symbol], names: set[str]) -> dict[str, _Symbol]:
     return {name: symbol for name, symbol in symbols.items() if name not in names}
-
-
-def _identifiers(tree: ast.Module) -> Iterator[str]:
-    for node in ast.walk(tree):
-        match node:
-            case ast.Name(name) | ast.arg(name) | ast.alias(name):
-                yield name
 
 
 def _is_ours(module: str) -> bool:

@@ -1,13 +1,13 @@
 """Leaves out of the firmware what only a reader needs, since a Pico keeps all its code in RAM."""
 
 import ast
-import builtins
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from host_tools.pico.link import ENTRY, Linker
+from host_tools.pico.global_names import name_globals
+from host_tools.pico.link import ENTRY, LOAD, Linker
 from host_tools.pico.short_names import drop_unused, shorten_arguments, shorten_attributes
-from host_tools.pico.syntax import bound_names, source_of, statement, strip
+from host_tools.pico.syntax import source_of, statement, strip
 
 _HELP_ARGUMENT = 3  # of _setting
 
@@ -30,7 +30,7 @@ def shrink(sources: Mapping[str, str], first: str) -> Shrunk:
     drop_unused(trees, [ENTRY])
     shorten_attributes(trees)
     shorten_arguments(trees)
-    names = sorted({name for tree in trees.values() for name in _globals(tree)})
+    names = name_globals(trees.values(), [LOAD])
     for tree in trees.values():
         _without_class_names(tree)
     shrunk = {name: source_of(tree) for name, tree in trees.items()}
@@ -52,12 +52,3 @@ def _without_class_names(tree: ast.Module) -> None:
     for node in tree.body:
         if isinstance(node, ast.ClassDef) and node.body and node.body[0].lineno > node.lineno + 2:
             node.body.insert(0, statement("del __module__, __qualname__", node))
-
-
-def _globals(tree: ast.Module) -> set[str]:
-    names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} & set(dir(builtins))
-    for node in tree.body:
-        names.update(bound_names(node))
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            names.update(alias.asname or alias.name for alias in node.names)
-    return names

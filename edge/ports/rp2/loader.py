@@ -91,12 +91,12 @@ def load(folder: str) -> "Any":
     archive = _Archive(folder)
     vfs.mount(archive, "/m")
     sys.path[:] = ["/m"]
-    builtins.require = archive.require  # type: ignore[attr-defined]
     # The table gets its full size now. An interrupt would not find its globals while it grew.
     with open(archive.folder + NAMES_FILE) as names:
         for line in names:
             name = line.strip()
             setattr(builtins, name, getattr(builtins, name, None))
+    builtins.require = archive.require  # type: ignore[attr-defined]
     with open(archive.folder + ORDER_FILE) as order:
         for line in order:
             run = archive.run(int(line))

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from edge.link import rare_modules
+from edge.ports.rp2.loader import NAMES_FILE
 from edge.settings.table import TABLE
 from host_tools.errors import CabpulseError
 from host_tools.pico.image import FOLDERS, build_image, edge_sources, folder_in_use
@@ -193,6 +194,14 @@ def test_the_image_has_no_linux_code_and_loads_rare_modules_only_on_demand():
     rare = " ".join([rare_modules.SELFTEST, *map(rare_modules.needed_for, choices)]).split()
     assert {"edge." + name for name in rare} <= set(on_demand)
     assert [folder_in_use(image().main(folder)) for folder in FOLDERS] == list(FOLDERS)
+
+
+def test_hardly_any_two_globals_share_a_slot_in_micropythons_table():
+    names = image().files[NAMES_FILE].decode().split()
+    script = f"for name in {names}: hasattr(None, name); print(hash(name))"
+    hashes = subprocess.run([UNIX, "-c", script], capture_output=True, check=True).stdout.split()
+    size = min(size for size in (293, 389, 521) if size >= len(names))
+    assert len({int(value) % size for value in hashes}) > len(names) - 15
 
 
 def test_the_room_that_the_journal_leaves_holds_two_updates():
