@@ -15,6 +15,7 @@ from edge.records import GOOD, Beat, Window
 from edge.settings.table import defaults
 from edge.timebase import TICKS_MASK, TICKS_PER_MS, TICKS_PER_S, ticks_diff
 from host_tools.recordings.model import Floats
+from host_tools.trip.record import Table
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,17 @@ def run_beats(
     settings: Mapping[str, Any] | None = None,
     spectra: bool = False,
     labels: Sequence[str] | None = None,
-    pr_ms: Sequence[float | None] | None = None,
+    pr_ms: ArrayLike | None = None,
+    quality: ArrayLike = 1.0,
 ) -> BeatWindows:
     """Clean rising beat times and measure every window. `settings` override the defaults.
 
-    With `pr_ms` the beats count as sure ones from an ECG. None stands for a beat with no P wave.
+    Beats from an ECG have a `pr_ms`, which is NaN without a P wave, and a `quality` of 0 to 1.
     """
     ticks = np.round(np.asarray(times_s, float) * TICKS_PER_S).astype(np.int64).tolist()
     gaps = [False] * len(ticks) if after_gap is None else np.asarray(after_gap, bool).tolist()
+    prs = None if pr_ms is None else np.asarray(pr_ms, float) * TICKS_PER_MS
+    qualities = np.broadcast_to(np.asarray(quality, float), len(ticks))
     windows: list[Window] = []
     intervals: list[tuple[float, float, bool]] = []
     amplitudes: list[Sequence[float]] = []
@@ -72,9 +76,9 @@ def run_beats(
         beat.ticks, beat.after_gap = at & TICKS_MASK, gaps[index]
         if labels is not None:
             beat.label = labels[index]
-        if pr_ms is not None:
-            pr = pr_ms[index]
-            beat.quality, beat.pr_ticks = 100, None if pr is None else round(pr * TICKS_PER_MS)
+        if prs is not None:
+            beat.pr_ticks = None if math.isnan(prs[index]) else round(prs[index])
+            beat.quality = round(100 * qualities[index])
         pipeline.add_beat(beat)
     time_s += 1
     pipeline.end_second(time_s, GOOD)
@@ -84,4 +88,19 @@ def run_beats(
         np.array(intervals, float).reshape(-1, 3),
         np.array(amplitudes, float).reshape(-1, BINS) / (1024 * TICKS_PER_MS),
         np.array(phases, float).reshape(-1, BINS) / 4096,
+    )
+
+
+def run_detected(
+    beats: Table, settings: Mapping[str, Any] | None = None, spectra: bool = False
+) -> BeatWindows:
+    """The same for the beats that a trip found in an ECG, with all that the detector knew."""
+    return run_beats(
+        beats["time_s"],
+        np.isnan(beats["rr_ms"]),
+        settings,
+        spectra,
+        beats["label"].tolist(),
+        1000 * (beats["time_s"] - beats["p_s"]),
+        beats["quality"],
     )

@@ -1,23 +1,21 @@
-"""How well LF/HF survives spoilt beats and noisy ECG, and when a rhythm is called irregular.
+"""How well LF/HF survives spoilt beats and noisy ECG.
 
-Name `rr`, `ecg` or `rhythm` to run one part.
+Name `rr`, `ecg` or `faults` to run one part.
 """
 
 import sys
 
 import numpy as np
-import wfdb
 from scipy.signal import butter, sosfiltfilt
 
 from edge.ecg.pipeline import EcgPipeline
 from edge.hrv.pipeline import HrvPipeline
-from edge.records import IRREGULAR
 from edge.settings.table import defaults
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.analysis.beat_windows import run_beats
 from host_tools.recordings.opening import open_ecg, open_recording
 from tests.support import data
-from tests.support.rr import METHODS, OFF, percent_errors, spoilt, times_of
+from tests.support.rr import METHODS, OFF, percent_errors, spoilt, times_of, with_long_intervals
 
 SEEDS = 4
 BURST_S, QUIET_S = (3, 15), (25, 75)  # noise covers about 15 % of the time
@@ -51,7 +49,7 @@ def spoilt_rr():
                     found[method].append(percent_errors(ratios, true))
         return found
 
-    clean = [times_of(np.loadtxt(path)) for path in sorted(data.require().glob("rr-clean/*.txt"))]
+    clean = clean_series()
     young = [open_recording(p).times_s for p in sorted(data.require().glob("state/gudb*.csv"))]
     cases = [("rr-clean", clean, share) for share in (0, 0.02, 0.05, 0.1)]
     cases += [("GUDB", young, share) for share in (0, 0.05)]
@@ -62,6 +60,38 @@ def spoilt_rr():
             for name, series, share in cases
         ),
     )
+
+
+def clean_series():
+    return [times_of(np.loadtxt(path)) for path in sorted(data.require().glob("rr-clean/*.txt"))]
+
+
+def lf_hf_errors(true_s, *beats, method="median"):
+    true = run_beats(true_s, settings=OFF).column("lf_hf")
+    found = run_beats(*beats, settings={"cleaning.method": method}).column("lf_hf")
+    count = min(len(true), len(found))
+    return percent_errors(found[:count], true[:count])
+
+
+def other_faults():
+    def lost_packets(times_s, seed):
+        """A strap sends a packet a second, and 2 % of them are lost with their beats."""
+        lost = (np.random.default_rng(seed).random(int(times_s[-1]) + 1) < 0.02)[
+            times_s.astype(int)
+        ]
+        return times_s, times_s[~lost], np.r_[False, lost[:-1]][~lost]
+
+    cases = {
+        "rr-clean, 2 % of packets lost": [lost_packets(t, i) for i, t in enumerate(clean_series())],
+        "Slow deep breathing, 1 interval in 35 too long": [
+            [times_of(rr_ms) for rr_ms in with_long_intervals(first)] for first in range(0, 35, 5)
+        ],
+    }
+    rows = (
+        (name, {m: [lf_hf_errors(*one, method=m) for one in series] for m in METHODS})
+        for name, series in cases.items()
+    )
+    print_table("Other faults", rows)
 
 
 def ecg_mv(record):
@@ -122,35 +152,7 @@ def noisy_ecg():
     print_table("An hour of each nsrdb record with noise bursts", rows)
 
 
-def windows_of(path):
-    beats = open_recording(path)
-    return run_beats(beats.times_s, beats.after_gap).windows[11:]
-
-
-def rhythm():
-    reasons = {"(AFIB": [], "(B": [], "(T": []}
-    for path in sorted(data.require().glob("mitdb/*.atr")):
-        marks = wfdb.rdann(str(path.with_suffix("")), "atr")
-        changes = [i for i, note in enumerate(marks.aux_note) if note.startswith("(")]
-        names = np.array([marks.aux_note[i].strip("\0") for i in changes])
-        for window in windows_of(path):
-            seconds = np.arange(window.end_s - 120, window.end_s)
-            latest = np.searchsorted(marks.sample[changes] / marks.fs, seconds, "right") - 1
-            for name, found in reasons.items():
-                if np.mean(names[latest.clip(0)] == name) >= 0.5:
-                    found.append(window.reason)
-    titles = ("atrial fibrillation", "bigeminy", "trigeminy")
-    groups = {f"mitdb, half or more {t}": r for t, r in zip(titles, reasons.values(), strict=True)}
-    for pattern in ("state/fantasia*.csv", "state/gudb*.csv", "state/nsr*.csv", "nsr2db/*.ecg"):
-        paths = sorted(data.require().glob(pattern))
-        groups[pattern] = [window.reason for path in paths for window in windows_of(path)]
-    print("\n| Beats | Windows | Irregular | With measures |\n|---|---|---|---|")
-    for name, found in groups.items():
-        irregular, shown = (100 * found.count(reason) / len(found) for reason in (IRREGULAR, ""))
-        print(f"| {name} | {len(found):,} | {irregular:.1f} % | {shown:.1f} % |")
-
-
 if __name__ == "__main__":
-    parts = {"rr": spoilt_rr, "ecg": noisy_ecg, "rhythm": rhythm}
+    parts = {"rr": spoilt_rr, "ecg": noisy_ecg, "faults": other_faults}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -41,10 +41,10 @@ def quick_breathing(size_ms=110, count=260):
     return 950 + size_ms * depth * np.sin(phase) + rng.normal(0, 25, count)
 
 
-def with_long_intervals(seed=0):
+def with_long_intervals(first):
     """Slow, deep breathing, and the same with one interval in 35 made 400 ms too long."""
     rr_ms = 1000 * np.diff(swaying(950, [(0.1, 200)], 300, jitter_ms=8))
-    return rr_ms, rr_ms + 400 * (np.arange(len(rr_ms)) % 35 == 20 + seed)
+    return rr_ms, rr_ms + 400 * (np.arange(len(rr_ms)) % 35 == first)
 
 
 def spoilt(times_s, share, seed):

@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pywt
 
-from host_tools.analysis.beat_windows import BeatWindows, run_beats
+from host_tools.analysis.beat_windows import BeatWindows, run_beats, run_detected
 from host_tools.analysis.cleaning.levels import Levels
 from host_tools.errors import InputError
 from host_tools.output import staged
@@ -98,13 +99,13 @@ def compare_cleaning(
     """
     if not 0 <= start_s < recording.duration_s:
         raise InputError(f"--start must lie within the {recording.duration_s:.0f} s of the input.")
-    times_s, after_gap, labels = _beats(recording)
-    results = {"off": run_beats(times_s, after_gap, {"cleaning.method": "off"}, labels=labels)}
+    run = _runner(recording)
+    results = {"off": run({"cleaning.method": "off"})}
     stretch_s = _stretch(recording.name, results["off"].intervals, start_s)
     for method in METHODS[1:]:
         if progress:
             progress(len(results) / len(METHODS))
-        results[method] = run_beats(times_s, after_gap, {"cleaning.method": method}, labels=labels)
+        results[method] = run({"cleaning.method": method})
     depth = min(_LEVELS, round(np.log2(len(stretch_s))) - 2)
     levels = {
         method: _levels(result.intervals, stretch_s[0], stretch_s[-1], depth)
@@ -113,13 +114,13 @@ def compare_cleaning(
     return CleaningComparison(recording.name, recording.files, results, levels)
 
 
-def _beats(recording: Recording) -> tuple[Floats, np.ndarray, list[str] | None]:
+def _runner(recording: Recording) -> Callable[[dict[str, str]], BeatWindows]:
+    """Measures the recording's beats under any settings, without detecting them again."""
     if isinstance(recording, BeatRecording):
-        return recording.times_s, recording.after_gap, None
+        return partial(run_beats, recording.times_s, recording.after_gap)
     from host_tools.replay.player import replay
 
-    beats = replay(recording).beats
-    return beats["time_s"], np.isnan(beats["rr_ms"]), beats["label"].tolist()
+    return partial(run_detected, replay(recording).beats)
 
 
 def _stretch(name: str, intervals: Floats, start_s: float) -> Floats:

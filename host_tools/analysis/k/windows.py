@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from edge.hrv.series import WINDOW_S
 from edge.records import DROWSY, STRESS
-from host_tools.analysis.beat_windows import run_beats
+from host_tools.analysis.beat_windows import run_beats, run_detected
 from host_tools.analysis.parallel import Progress, on_all_cores
 from host_tools.analysis.reference_hrv import k_ratio
 from host_tools.analysis.study import labels
@@ -132,8 +132,7 @@ def _measure(opener: Callable[[str | Path], Recording], source: str | Path) -> _
     withheld_s = np.empty(0)
     if isinstance(recording, EcgRecording):
         trip = replay(recording, direct=True)
-        times_s, after_gap = trip.beats["time_s"], np.isnan(trip.beats["rr_ms"])
-        found = run_beats(times_s, after_gap, spectra=True, labels=trip.beats["label"].tolist())
+        found = run_detected(trip.beats, spectra=True)
         withheld_s = trip.windows["end_s"][trip.windows["reason"] != ""]
     else:
         found = run_beats(recording.times_s, recording.after_gap, spectra=True)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from host_tools.analysis.beat_windows import run_beats
+import cabpulse
+from host_tools.analysis.beat_windows import run_beats, run_detected
 from host_tools.analysis.reference_hrv import FREQUENCIES_HZ, k_ratio, window_measures
 from tests.support.rr import swaying
 
@@ -29,3 +30,10 @@ def test_amplitudes_are_in_milliseconds():
 def test_the_reference_refuses_an_empty_window():
     with pytest.raises(ValueError, match="Fewer than two intervals"):
         window_measures(TIMES[1:], 1000 * np.diff(TIMES), 600)
+
+
+def test_detected_beats_are_measured_as_the_box_measured_them(data):
+    trip = cabpulse.replay(data / "healthy/car1.dat", direct=True)
+    run = run_detected(trip.beats)
+    assert run.intervals[:, 1] == pytest.approx(trip.intervals["rr_ms"])
+    assert run.column("lf_hf")[11:55] == pytest.approx(trip.windows["lf_hf"][11:55])

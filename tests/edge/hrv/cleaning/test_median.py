@@ -69,9 +69,9 @@ def test_quick_breathing_is_left_alone_without_an_ecg():
     assert not run_beats(times_of(quick_breathing())).intervals[24:, 2].any()
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_long_interval_is_found_in_slow_deep_breathing(seed):
-    true_ms, spoilt_ms = with_long_intervals(seed)
+@pytest.mark.parametrize("first", [20, 21, 22])
+def test_a_long_interval_is_found_in_slow_deep_breathing(first):
+    true_ms, spoilt_ms = with_long_intervals(first)
     _, rr_ms, repaired = run_beats(times_of(spoilt_ms)).intervals.T
     assert np.array_equal(repaired, spoilt_ms > true_ms)
     assert rr_ms == pytest.approx(true_ms, abs=80)
