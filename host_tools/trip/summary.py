@@ -138,7 +138,7 @@ def describe(trip: TripRecord) -> str:
         "States: " + (states or "none, as it holds no whole 10 s window"),
         *([f"Checks: {checks_in_words(facts)} answered"] if facts["checks"] else []),
         *([f"Sleepy: {', '.join(map(clock, facts['sleepy_s']))}"] if facts["sleepy_s"] else []),
-        *([f"Predicted sleepiness: up to {rating_in_words(kss.max())}"] if len(kss) else []),
+        *([f"Sleepiness: up to {rating_in_words(kss.max())}"] if len(kss) else []),
         f"Alerts: {len(facts['alerts']) or 'none'}",
     ]
     for alert in facts["alerts"][:_ALERTS_LISTED]:
