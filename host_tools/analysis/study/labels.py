@@ -123,8 +123,6 @@ class Labels:
     def clearly_awake_windows(self, end_s: ArrayLike) -> Mask:
         return _seconds_within(self.clearly_awake, end_s) == WINDOW_S
 
-    alert_windows = clearly_awake_windows
-
     def checked_windows(self, drowsy: bool, end_s: ArrayLike) -> Mask:
         """Which of the windows that end then were the last before a check with this finding."""
         asked = np.zeros(len(self.seconds), bool)
