@@ -40,13 +40,13 @@ from edge.alerts.transitions import (
     BURST,
     BURST_DUE,
     BUTTON_FAILED,
+    CAB_EMPTY,
     CHECK,
     CHECK_DUE,
     HOLD,
     LET_GO,
     LOSS,
     NAP,
-    NO_HEARTBEAT,
     PRESS,
     RECOVERY,
     RELEASE,
@@ -307,7 +307,7 @@ class StateMachine:
         gone_s = loss.no_heartbeat_s if loss.heartbeat_lost() and not loss.vanished() else 0
         if state == ALARM:
             gone_s = min(gone_s, elapsed_s)
-        if gone_s >= NO_HEARTBEAT_S and self._fire(NO_HEARTBEAT):
+        if gone_s >= NO_HEARTBEAT_S and self._fire(CAB_EMPTY):
             shift.presence = ABSENT
             shift.owe(causes.REPEAT)
             self._clear(causes.EMPTY_CAB)

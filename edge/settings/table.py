@@ -68,9 +68,10 @@ TABLE = (
 
     _setting("state.method", "baseline", ("baseline", "lf-hf", "fixed", "k"),
              "How the driver is judged: by heart rate and HF power against their resting levels, "
-             "by LF/HF alone, by fixed limits on heart rate, or by thresholds on the ratio K."),
+             "by LF/HF alone, by fixed limits on heart rate, or by thresholds on K, "
+             "which compares slow and fast changes of the heart rate."),
     _setting("state.sensitivity", "normal", ("low", "normal", "high"),
-             "A higher sensitivity catches more, and gives more false alarms."),
+             "A higher sensitivity catches more, and gives more needless checks and bursts."),
     _setting("state.drowsy_below_bpm", 60, range(30, 101),
              "With the method fixed, a heart rate under this is drowsy."),
     _setting("state.stress_above_bpm", 90, range(60, 201),
@@ -88,7 +89,8 @@ TABLE = (
     _setting("model.hf_rise", 0, _WEIGHT,
              "Weight of the rise in HF power in that score, in thousandths.", revision=2),
     _setting("model.low", 0, _THRESHOLD,
-             "Drowsiness threshold at low sensitivity. 10 stands for a 1 % fall in heart rate.",
+             "Drowsiness threshold at low sensitivity. "
+             "With HF power unchanged, 10 stands for a 1 % fall in heart rate.",
              revision=2),
     _setting("model.normal", 0, _THRESHOLD, "The same at normal sensitivity.", revision=2),
     _setting("model.high", 0, _THRESHOLD, "The same at high sensitivity.", revision=2),
@@ -115,11 +117,13 @@ TABLE = (
     _setting("alerts.lost_after_s", 10, range(3, 121),
              "Seconds without a signal before the box says that it cannot follow the heart."),
     _setting("alerts.button", False, _BOOL,
-             "A button is fitted, so the box asks before it alarms.", restart=True),
+             "Turn this on if a button is fitted. Without one there are no checks and no alarm.",
+             restart=True),
     _setting("alerts.check_every_min", 30, _CHECK_MIN, "Most minutes between two checks.",
              revision=2),
     _setting("alerts.check_often_min", 15, _CHECK_MIN,
-             "The same on a long drive, after a sleepy mark, or while the heart cannot be judged.",
+             "Most minutes between two checks on a long drive, after the driver reports "
+             "sleepiness, or while the heart cannot be judged.",
              revision=2),
     _setting("alerts.check_often_after_min", 120, range(721),
              "Minutes at the wheel that make a long drive.", revision=2),
