@@ -20,6 +20,7 @@ _FIRST_RR_TICKS = const(3400)  # 850 ms, until an interval has been seen
 _LONGEST_RR_TICKS = const(10000)  # 2.5 s; anything longer is a pause
 _RESTART_TICKS = const(40000)  # after 10 s with no beat the electrodes may have moved
 _SETTLING_BEATS = const(8)
+_SURVEY_BEATS = const(14)  # between two searches of the average, once settled
 
 
 class Delineator:
@@ -67,7 +68,7 @@ class Delineator:
             self._t = SearchZone(_T_SIGMA_TICKS, 4, 18, 50)
         else:  # ±28 and ±76 ms for P, ±60 and ±140 ms for T
             self._p = SearchZone(_P_SIGMA_TICKS, 2, 3, 9)
-            self._t = SearchZone(_T_SIGMA_TICKS, 4, 7, 17)
+            self._t = SearchZone(_T_SIGMA_TICKS, 6, 7, 17)
         self._restart()
 
     def _restart(self) -> None:
@@ -117,14 +118,13 @@ class Delineator:
             sums[i] = total
 
     def _learn(self, rr_ticks: int) -> None:
-        """Average the last beat. Once settled, every second will do, and a survey every eighth."""
+        """Average the last beat. Once settled, every second will do, and a rare survey."""
         if not self._holds_normal:
             return
         self._beats += 1
-        settling = self._beats <= _SETTLING_BEATS
-        if settling or self._beats & 1 == 0:
+        if self._beats <= _SETTLING_BEATS or self._beats & 1 == 0:
             self._average.add(self._sums, rr_ticks)
-        if settling or self._beats == 2 * _SETTLING_BEATS:
-            self._average.place(self._p, self._t, self._rr_ticks)
-        if self._beats == 2 * _SETTLING_BEATS:
+        if self._beats == _SETTLING_BEATS + _SURVEY_BEATS:
             self._beats = _SETTLING_BEATS
+        if self._beats <= _SETTLING_BEATS:
+            self._average.place(self._p, self._t, self._rr_ticks)

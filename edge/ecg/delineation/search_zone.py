@@ -13,7 +13,7 @@ STEPS = const(193)  # up to 1 s after R
 
 MEMORY_BEATS = const(28)  # 25 s at a usual pulse, a cut-off of 0.04 Hz
 _LEAST_BEATS = const(5)  # fewer cannot show that a wave recurs
-_LEAST_HEIGHT = const(8)  # 12 µV; a lower wave cannot be told from the filters' ripple
+_LEAST_HEIGHT = const(5)  # 8 µV; a lower wave cannot be told from the filters' ripple
 _MOST_TILT = const(4096)  # in 1/16 unit a step, 48 mV/s; keeps the search within 31 bits
 
 
@@ -58,11 +58,17 @@ class SearchZone:
         self._tilt_q4 = clamp(self._slope_q4, _MOST_TILT)
         if learn:
             self._learn_height(self.sign * ((sums[centre + 2] - sums[centre - 1]) // 3 - level))
+        if not self.recurs():
+            return None
         usual = self._height_q4 >> 4
-        if self._beats < _LEAST_BEATS or usual < _LEAST_HEIGHT or usual < self._scatter_q4 >> 4:
-            return None  # nothing recurs here: a flat lead, fibrillation or noise
         ticks = self._peak(sums)
         return ticks if ticks is not None and 4 * self._height(sums, ticks) > usual else None
+
+    def recurs(self) -> bool:
+        """Whether beat after beat has a wave here, unlike a flat lead, fibrillation or noise."""
+        height = self._height_q4 >> 4
+        stands_out = height >= _LEAST_HEIGHT and height >= self._scatter_q4 >> 4
+        return stands_out and self._beats >= _LEAST_BEATS
 
     def follow(self, ticks: int) -> None:
         """Move the centre and the width towards the running mean and deviation."""

@@ -7,6 +7,7 @@ from sleepecg import detect_heartbeats
 from edge.ecg.delineation.delineator import Delineator
 from edge.timebase import TICKS_MASK
 from tests.support import micropython
+from tests.support.ecg import Detection, annotated, signal
 from tests.support.waves import ON_EITHER_PYTHON, UNITS_PER_MV, measure
 
 SETTLED = slice(20, None)
@@ -62,6 +63,35 @@ def test_keeps_to_the_main_lobe(extra):
     assert rt[SETTLED] == pytest.approx(280, abs=15)
 
 
+@pytest.mark.parametrize("size", [0.3, 1, -1, 5])
+def test_finds_a_steep_p_close_before_a_low_qrs(size):
+    r_s = rhythm(75, 40)
+    low_qrs = (-25, 0.1, 7), (0, -0.6, 9), (28, 0.3, 9)
+    pr, _, _ = measure(size * draw(r_s, 95, p_mv=0.11, extra=low_qrs, noise_mv=0.003), r_s)
+    assert pr[SETTLED] == pytest.approx(95, abs=8)
+
+
+def test_finds_a_p_that_is_only_a_shoulder_on_the_last_t():
+    r_s = rhythm(103)
+    pr, _, _ = measure(draw(r_s, 175, 265, 0.05, 0.4, 85, noise_mv=0.002), r_s)
+    assert pr[SETTLED] == pytest.approx(175, abs=20)
+
+
+@pytest.mark.parametrize("record", ["student00", "student01", "student07", "student25"])
+def test_a_healthy_heart_has_a_steady_p(data, record):
+    pr_ms = Detection(signal(data / "healthy" / record)[:15000]).column("pr_ticks")[SETTLED]
+    pr_ms = pr_ms.astype(float) / 4
+    assert np.mean(abs(pr_ms - np.nanmedian(pr_ms)) <= 16) > 0.95
+
+
+@pytest.mark.parametrize("size", [0.1, -1])
+@pytest.mark.parametrize("record", ["203", "221"])
+def test_recorded_fibrillation_has_no_p_at_any_size(data, record, size):
+    ecg = annotated(data / "mitdb" / record).cut(900, 120)
+    pr, _, _ = measure(size * ecg.mv, ecg.beats_s, ectopic=np.flatnonzero(ecg.symbols != "N"))
+    assert np.isfinite(pr).mean() < 0.1
+
+
 def test_measures_each_beat_and_not_the_average():
     r_s = rhythm()
     true_pr, true_rt = np.random.default_rng(1).normal([[150], [280]], 6, (2, len(r_s)))
@@ -95,6 +125,14 @@ def test_offset_and_wander_change_little():
     assert sinus[SETTLED].all()
     assert pr[SETTLED] == pytest.approx(150, abs=10)
     assert rt[SETTLED] == pytest.approx(280, abs=10)
+
+
+def test_electrodes_that_settle_at_the_start_are_soon_forgotten():
+    r_s = rhythm()
+    ecg = draw(r_s)
+    pr, rt, _ = measure(ecg + 200 * np.exp(-np.arange(len(ecg)) / 150), r_s)
+    assert pr[40:] == pytest.approx(150, abs=10)
+    assert rt[40:] == pytest.approx(280, abs=10)
 
 
 @pytest.mark.parametrize("noise_mv", [0.002, 0.02, 0.05])
