@@ -5,12 +5,11 @@ A packet has no timestamp and no counter. Adding up the intervals gives each bea
 interval wide. A delay lifts them for a moment. A loss lifts them for good, by the time lost.
 """
 
+import math
 from collections import deque
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
-
-from edge.timebase import TICKS_PER_S
 
 _HISTORY = 120  # packets whose ages are remembered
 _RECENT = 32  # packets whose spacing is remembered
@@ -25,6 +24,8 @@ _WITNESSES = 3  # punctual packets that settle a doubt
 _LONGEST_DOUBT_S = 6.0
 _LONGEST_JOIN_S = 10.0  # after a longer loss the ages start afresh
 _LEAST_GAP_S = 0.25
+# Whole in both a strap's units and ticks, so a run that starts on it is rounded as in `replay`.
+_GRID_S = 1 / 16
 _ROUND_UP = 0.1  # of an interval, when lost beats are counted
 _GAP_ERROR = 0.1  # of a gap's length, which is a guess: the ages before it are raised by this
 
@@ -89,7 +90,7 @@ class Timeline:
 
     def cut(self) -> None:
         """Place what is in doubt, and join nothing that follows to it."""
-        self.settle(float("inf"))
+        self.settle(math.inf)
         self._joined = self._torn = False
         self._arrival_s = self._hole = None
 
@@ -180,7 +181,7 @@ class Timeline:
         self._joined = False
         if intervals_s:
             self._ages_s.clear()
-            self._begin_run(packet.at_s - sum(intervals_s))
+            self._begin_run(math.ceil((packet.at_s - sum(intervals_s)) / _GRID_S) * _GRID_S)
             self._place(packet.at_s, intervals_s)
 
     def _leave_gap(self, lost_s: float) -> None:
@@ -193,8 +194,8 @@ class Timeline:
 
     def _begin_run(self, time_s: float) -> None:
         self.gaps += bool(self._intervals_s)
-        self._joined, self._end_s = True, round(time_s * TICKS_PER_S) / TICKS_PER_S
-        self.beats.append(Placed(self._end_s, True))
+        self._joined, self._end_s = True, time_s
+        self.beats.append(Placed(time_s, True))
 
     def _place(self, at_s: float, intervals_s: tuple[float, ...]) -> None:
         floor_s = min(self._ages_s, default=0.0)
