@@ -241,4 +241,6 @@ def _fault(error: Exception) -> str:
 
 
 def _words(error: Exception) -> str:
+    if isinstance(error, BleakBluetoothNotAvailableError):
+        return str(error.args[0]).rstrip(".")
     return "no answer" if isinstance(error, TimeoutError) else str(error) or type(error).__name__

@@ -20,7 +20,7 @@ from edge.strap.faults import NO_BLEAK
 from edge.strap.items import PROBLEM
 
 _ALIVE_S = 0.5
-_RETRY_S = 0.5
+_RETRY_S = 1.0
 _GOODBYE_S = 3.0
 
 _stop = threading.Event()
