@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from host_tools.errors import InputError
 from host_tools.recordings import physionet
-from host_tools.recordings.intervals.checks import waveform
-from host_tools.recordings.limits import RR_RANGE_S
+from host_tools.recordings.intervals import waves
+from host_tools.recordings.limits import RR_RANGE_S, check_size
 from host_tools.recordings.model import BeatRecording, Floats
 from host_tools.recordings.wfdb_header import check_path, header_beside, read_header
 
@@ -19,7 +19,7 @@ OTHER_SYMBOLS = tuple("[!]x()ptu`'^|~+sT*D=\"@")
 _END_MARK = b"\0\0"
 _LAST_TYPE, _SKIP, _AUX = 49, 59, 63  # codes; those between the first two are not in use
 _USUAL_SUFFIXES = (".atr", ".qrs", ".ann")
-_MAX_BYTES = 20_000_000  # 14 days of beats take a fifth of this
+_MAX_MB = 20  # 14 days of beats take a fifth of this
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def looks_like_annotations(file: Path, head: bytes) -> bool:
         whole = stream.read() == _END_MARK
     # The samples of a 12-bit converter parse too, as beats of a few kinds.
     steps = [word % 1024 for word in words if 0 < word // 1024 < _SKIP]
-    return whole and not waveform(np.array(steps, float))
+    return whole and not waves.is_ecg(np.array(steps, float))
 
 
 def _read(file: Path, fs: float | None) -> Annotations:
@@ -122,11 +122,7 @@ def _read(file: Path, fs: float | None) -> Annotations:
 
 def _check_whole(file: Path) -> None:
     size = file.stat().st_size
-    if size > _MAX_BYTES:
-        raise InputError(
-            f"{file} is over {_MAX_BYTES // 10**6} MB, too large for an annotation file. "
-            "If it is a signal, name its .hea header."
-        )
+    check_size(str(file), size, _MAX_MB, "an annotation file")
     if size % 2 or not file.read_bytes().endswith(_END_MARK):
         cause = "is truncated or is not a WFDB annotation file" if size else "is empty"
         raise InputError(f"{file} {cause}. Copy or download it again.")

@@ -40,11 +40,12 @@ def ecg_recording(ecg_mv: ArrayLike, fs: float, name: str = "ECG") -> EcgRecordi
 
 def stored_lead(
     path: Path,
+    kind: str,
     channel: str,
     fs: float,
     counts: np.ndarray,
-    gain: float,
-    base: float,
+    gain: float = 1.0,
+    base: float = 0.0,
     invalid: int | None = None,
 ) -> EcgRecording:
     """A channel that a library has read whole, kept in its own small type until it is used."""
@@ -55,7 +56,7 @@ def stored_lead(
         values[~np.isfinite(values) | (values == invalid)] = np.nan
         return (values - base) / gain
 
-    return EcgRecording(path.stem, (path,), channel or "ECG", fs, len(counts), read)
+    return EcgRecording(path.stem, (path,), channel or "ECG", fs, len(counts), read, kind=kind)
 
 
 def rr_recording(rr_ms: ArrayLike, name: str = "RR") -> BeatRecording:

@@ -23,6 +23,16 @@ _GENERIC = re.compile(
     r"(?:(?:raw|signal|sig|values?|val|voltage|amplitude|data|samples?|adc|channel|chan|ch|input|"
     r"valor|valeur|wert|voltaje|amplitud|señal|reading|sensor|analog|a0|column|col|x|y|\d) ?)*"
 )
+_RR = re.compile(
+    r"\b(r ?r ?i?s?|nni?|ibis?|ppis?|bbis?|r to r|(rr|nn)?interval+[oe]?s?|inter ?beat"
+    r"|beat to beat)\d*\b|^rr[^a-z]|^rr(ms|sec|raw|data)|интервал"
+)
+_SUMMARY = re.compile(
+    r"\b(mean|avg|average|median|min|max|sd|std|count|index|resp\w*|breath\w*|bpm|qt|pr)\b"
+    r"|^sampl\w+ interval"
+)
+_HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate|pulse?( rate)?|herzfrequenz)\b")
+NOT_HEART_RATES = "Heart rates are averages that hide the beats; export RR intervals or an ECG."
 _LISTED = 40  # channels in one message
 
 
@@ -43,6 +53,15 @@ def stem(name: str) -> str:
 
 def says_ecg(name: str) -> bool:
     return bool(_ECG.search(stem(name))) and not _DERIVED.search(stem(name))
+
+
+def says_rr(name: str) -> bool:
+    plain = stem(name)
+    return bool(_RR.search(plain)) and not _SUMMARY.search(plain)
+
+
+def says_heart_rate(name: str) -> bool:
+    return bool(_HEART_RATE.search(stem(name)))
 
 
 def is_lead(name: str) -> bool:
@@ -93,6 +112,16 @@ def find_channel(file: str, names: Sequence[str], wanted: str | int) -> int:
     raise InputError(
         f"{file} has no single channel {text!r}; it has {listing(names)}. "
         "Give --channel one of these names or numbers."
+    )
+
+
+def unclear(file: str, names: Sequence[str], cause: str = "") -> InputError:
+    """The refusal of a file in which no channel can be chosen."""
+    cause = cause or f"{file} has no channel that is clearly an ECG or RR intervals"
+    rates = f" {NOT_HEART_RATES}" if any(map(says_heart_rate, names)) else ""
+    return InputError(
+        f"{cause}; it has {listing(names)}.{rates} If one of these is an ECG or RR intervals, "
+        "choose it with --channel."
     )
 
 

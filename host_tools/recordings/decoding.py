@@ -2,6 +2,10 @@
 
 import codecs
 import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from errno import EACCES, ENOSPC
 from pathlib import Path
 from typing import TextIO
 
@@ -17,16 +21,25 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_FOREIGN = (
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM....\0\0\0\0|RIFF....WEBP", "a picture"),
-    (rb"PK\x03\x04.*(\[Content_Types\]|opendocument|xl/)|\xd0\xcf\x11\xe0", "an office document"),
-    (rb"PK\x03\x04|PK\x05\x06", "a zip archive"),
-    (rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|.{257}ustar", "a compressed archive"),
-    (rb"%PDF-", "a PDF document"),
-    (rb"RIFF|OggS|fLaC|ID3[\x02-\x04]|....ftyp", "a sound or video file"),
-    (rb"\x7fELF|MZ\x90\0", "a program"),
-    (rb"MATLAB \d|\x93NUMPY|\x89HDF|SQLite format|PAR1", "another program's data file"),
-    (rb"(?i)\s*<(!doctype|html|\?xml)", "a web page or XML"),
+EXPORT = "Export the ECG or the RR intervals as CSV or EDF."
+_UNPACK = "Unpack it, and give the recording in it."
+_FOREIGN = (  # how a file starts, what it then is, and what to do
+    (rb"ALIVE\0", "an AliveCor (Kardia) recording", ""),
+    (rb"ISHNE1\.0|ANN  1\.0", "an ISHNE Holter file", ""),
+    (rb".{16}SCPECG", "an SCP-ECG recording", ""),
+    (rb".{128}DICM", "a DICOM file", ""),
+    (rb"MATLAB 7\.3", "a MATLAB 7.3 file", "Save it again with -v7."),
+    (rb"\x89HDF", "an HDF5 file", "Save the signal in it as .npy or CSV, for example with h5py."),
+    (rb"\x80[\x02-\x05][\x95\]}(c]", "a Python pickle", "Save the signal as .npy or CSV."),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM....\0{4}|RIFF....WEBP", "a picture", ""),
+    (rb"PK\x03\x04.*(Content_Types|opendocument|xl/)|\xd0\xcf\x11\xe0", "an office document", ""),
+    (rb"PK\x03\x04|PK\x05\x06", "a zip archive", _UNPACK),
+    (rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|.{257}ustar", "an archive", _UNPACK),
+    (rb"%PDF-", "a PDF document", ""),
+    (rb"RIFF|OggS|fLaC|ID3[\x02-\x04]|....ftyp", "a sound or video file", "Convert it to WAV."),
+    (rb"\x7fELF|MZ\x90\0", "a program", ""),
+    (rb"MATLAB \d|\x93NUMPY|SQLite format|PAR1", "another program's data file", ""),
+    (rb"(?i)\s*<(!doctype|html|\?xml)", "a web page or XML", ""),
 )
 # Digits read alike in every code page, so only the words of a header can tell them apart.
 _TELLING_WORDS = {
@@ -64,8 +77,26 @@ def read_head(path: Path) -> bytes:
 
 
 def foreign_kind(head: bytes) -> str | None:
-    """What the file is, if it starts like a well-known kind that holds no recording."""
-    return next((kind for start, kind in _FOREIGN if re.match(start, head, re.DOTALL)), None)
+    """What the file is, if it starts like a well-known kind that is not plain text."""
+    return next((kind for start, kind, _ in _FOREIGN if re.match(start, head, re.DOTALL)), None)
+
+
+def refuse_foreign(path: Path, head: bytes) -> None:
+    for start, kind, remedy in _FOREIGN:
+        if re.match(start, head, re.DOTALL):
+            raise InputError(f"{path} is {kind}, which cabpulse cannot open. {remedy or EXPORT}")
+
+
+@contextmanager
+def as_damage(path: Path, kind: str) -> Iterator[None]:
+    """Around a library's work: on a damaged file it may raise anything, or warn of trifles."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except Exception as error:
+        if isinstance(error, InputError) or getattr(error, "errno", 0) in (EACCES, ENOSPC):
+            raise
+        raise InputError(f"{path} is a damaged {kind}. Copy or save it again.") from error
 
 
 def text_encoding(head: bytes) -> str | None:

@@ -50,14 +50,8 @@ def choose_lead(
         silent.append(lead.column)
     if errors and not silent:
         raise errors[0]
-    cause = (
-        f"No heartbeat was found in {', '.join(silent)} of {path}, so it does not seem to be an ECG"
-        if silent
-        else f"{path} has no channel that is clearly an ECG"
-    )
-    raise InputError(
-        f"{cause}; it has {channels.listing(names)}. If one of them is, choose it with --channel."
-    )
+    cause = f"No heartbeat was found in {', '.join(silent)} of {path}, as in noise or a pulse wave"
+    raise channels.unclear(str(path), names, cause if silent else "")
 
 
 def judge_replay(recording: Recording, labels: Iterable[str], seconds: Sequence[str]) -> list[str]:

@@ -47,7 +47,7 @@ class EcgRecording:
 
     def chunks(self) -> Iterator[Floats]:
         """The whole lead at the chip's 250 Hz, in pieces of bounded size."""
-        return chip_rate_chunks(self)
+        return chip_rate_chunks(self.read, self.length, self.fs)
 
 
 @dataclass(frozen=True)

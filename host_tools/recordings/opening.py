@@ -4,6 +4,10 @@ Readers are imported when needed, since wfdb alone takes longer to load than an 
 """
 
 import math
+import shutil
+import tempfile
+import weakref
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -11,15 +15,12 @@ from host_tools.errors import InputError
 from host_tools.output import user_path
 from host_tools.recordings import physionet
 from host_tools.recordings.annotations import looks_like_annotations, open_annotations
-from host_tools.recordings.decoding import foreign_kind, read_head, text_encoding
+from host_tools.recordings.decoding import EXPORT, read_head, refuse_foreign, text_encoding
+from host_tools.recordings.formats.signatures import binary_format
 from host_tools.recordings.limits import check_duration
 from host_tools.recordings.model import EcgRecording, Flags, Recording
 from host_tools.recordings.units import SAMPLES, unit_named
 from host_tools.recordings.wfdb_header import STANDALONE_SUFFIXES, header_beside, read_header
-
-_ACCEPTED = (
-    "Give a WFDB, EDF, MATLAB, BIOPAC, FIT or Excel file, or an ECG or RR intervals as text."
-)
 
 
 def open_recording(
@@ -38,12 +39,13 @@ def open_recording(
     known_unit = None if unit is None else SAMPLES if unit.lower() == SAMPLES else unit_named(unit)
     if unit is not None and known_unit is None:
         raise InputError(
-            f"--unit must be V, mV or uV for an ECG, or s, ms or samples for RR, not {unit!r}."
+            f"--unit must be V, mV or uV for an ECG, or s, ms, s/N or samples for RR, not {unit!r}."
         )
     remote = physionet.is_name(source)
     path = physionet.fetch(str(source)) if remote else user_path(source)
     try:
-        recording = _open_path(path, Flags(channel, fs, known_unit))
+        flags, header = Flags(channel, fs, known_unit), _record_named_by(path)
+        recording = _open_record(header, flags) if header else _open_file(path, flags, path)
     except (PermissionError, IsADirectoryError) as error:
         raise InputError(f"Cannot read {error.filename}: {error.strerror}.") from error
     check_duration(str(path), recording.duration_s)
@@ -63,29 +65,27 @@ def open_ecg(
     return recording
 
 
-def _open_path(path: Path, flags: Flags) -> Recording:
-    if header := _record_named_by(path):
-        return _open_record(header, flags)
-    from host_tools.recordings.formats.signatures import binary_format
-    from host_tools.recordings.formats.unreadable import refuse_binary
-
+def _open_file(path: Path, flags: Flags, origin: Path) -> Recording:
+    """`origin` is the file itself, or the archive that it came out of."""
     head = read_head(path)
     if path.suffix != ".hea" and path.suffix.lower() == ".hea":
         raise InputError(
             f"{path} is a WFDB header with its extension in capitals. Rename it to "
             f"{path.stem}.hea, and the signal files to the names that it gives."
         )
-    refuse_binary(path, head)
-    if module := binary_format(path, head):
+    module = binary_format(path, head)
+    if module == "archive" and path == origin:
+        return _open_archive(path, flags)
+    if module and module != "archive":
         recording: Recording = import_module(f"{__package__}.formats.{module}").read(path, flags)
         return recording
-    if kind := foreign_kind(head):
-        raise InputError(f"{path} is {kind}, not an ECG or RR recording. {_ACCEPTED}")
+    refuse_foreign(path, head)
     if encoding := text_encoding(head):
-        from host_tools.recordings.formats.text_formats import read_text
+        from host_tools.recordings.formats import bids, text_formats
         from host_tools.recordings.text.file import TextFile
 
-        return read_text(TextFile(path, encoding), flags)
+        text = TextFile(path, encoding)
+        return bids.read(text, origin, flags) or text_formats.read_text(text, flags)
     if path.suffix.lower() == ".dat":
         if header := header_beside(path):
             raise InputError(
@@ -98,7 +98,24 @@ def _open_path(path: Path, flags: Flags) -> Recording:
         )
     if path.suffix.lower() not in ("", *STANDALONE_SUFFIXES) and looks_like_annotations(path, head):
         return open_annotations(path, flags.fs)
-    raise InputError(f"{path} is binary data of an unknown kind, not an ECG. {_ACCEPTED}")
+    raise InputError(f"{path} is binary data of an unknown kind. {EXPORT}")
+
+
+def _open_archive(path: Path, flags: Flags) -> Recording:
+    from host_tools.recordings.formats.archive import unpack
+
+    folder = Path(tempfile.mkdtemp(prefix="cabpulse-"))
+    try:
+        recording = _open_file(unpack(path, folder), flags, path)
+    except BaseException as error:
+        shutil.rmtree(folder)
+        if isinstance(error, InputError):
+            message = str(error).replace(str(folder / path.stem), f"{path} (unpacked)")
+            raise InputError(message) from error
+        raise
+    # An ECG is read piece by piece, so its file must last as long as its `read`.
+    weakref.finalize(getattr(recording, "read", recording), shutil.rmtree, folder, True)
+    return replace(recording, files=(path, *recording.files[1:]))
 
 
 def _record_named_by(path: Path) -> Path | None:

@@ -6,7 +6,6 @@ passes an electrode offset without ripple, and it spares each replay the import 
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Protocol
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from edge.timebase import SAMPLE_RATE_HZ
 
 Floats = NDArray[np.float64]
+Reader = Callable[[int, int], Floats]  # the samples from start up to stop
 
 _CHUNK = 60 * SAMPLE_RATE_HZ
 _LOBES = 10  # of the sinc on each side; with the window below, aliases are 54 dB down
@@ -23,32 +23,14 @@ _PHASES = 3600  # kernels per period of the slower rate: times are right to a fe
 _WORK = 15_000  # products per step; larger operands are mapped afresh each time, which is slow
 
 
-class Lead(Protocol):
-    """Samples at any rate, read piece by piece."""
-
-    @property
-    def fs(self) -> float: ...
-
-    @property
-    def length(self) -> int: ...
-
-    @property
-    def read(self) -> Callable[[int, int], Floats]: ...
-
-
-def chip_rate_length(lead: Lead) -> int:
-    """How many samples `chip_rate_chunks` yields in all."""
-    return math.ceil(round(lead.length * SAMPLE_RATE_HZ / lead.fs, 6))
-
-
-def chip_rate_chunks(lead: Lead) -> Iterator[Floats]:
+def chip_rate_chunks(read: Reader, length: int, fs: float) -> Iterator[Floats]:
     """Sample n of the result is the signal at n / 250 s, or NaN where the input is missing."""
-    total = chip_rate_length(lead)
+    total = math.ceil(round(length * SAMPLE_RATE_HZ / fs, 6))
     spans = ((start, min(start + _CHUNK, total)) for start in range(0, total, _CHUNK))
-    if lead.fs == SAMPLE_RATE_HZ:
-        return (lead.read(start, stop) for start, stop in spans)
-    kernels = _kernels(lead.fs / SAMPLE_RATE_HZ)
-    return (_resample(lead, kernels, start, stop) for start, stop in spans)
+    if fs == SAMPLE_RATE_HZ:
+        return (read(start, stop) for start, stop in spans)
+    kernels = _kernels(ratio := fs / SAMPLE_RATE_HZ)
+    return (_resample(read, length, ratio, kernels, *span) for span in spans)
 
 
 def _kernels(ratio: float) -> Floats:
@@ -62,8 +44,9 @@ def _kernels(ratio: float) -> Floats:
     return kernels / kernels.sum(axis=1, keepdims=True)
 
 
-def _resample(lead: Lead, kernels: Floats, start: int, stop: int) -> Floats:
-    ratio = lead.fs / SAMPLE_RATE_HZ
+def _resample(
+    read: Reader, length: int, ratio: float, kernels: Floats, start: int, stop: int
+) -> Floats:
     taps = kernels.shape[1]
     positions = np.arange(start, stop) * ratio
     whole = positions.astype(np.int64)
@@ -71,8 +54,8 @@ def _resample(lead: Lead, kernels: Floats, start: int, stop: int) -> Floats:
 
     # Half of each margin is for the kernel, and half for finding what to fill a gap with.
     first, last = int(whole[0]) - taps, int(whole[-1]) + taps + 1
-    samples = lead.read(max(first, 0), min(last, lead.length))
-    samples = np.pad(samples, (max(-first, 0), max(last - lead.length, 0)), "edge")
+    samples = read(max(first, 0), min(last, length))
+    samples = np.pad(samples, (max(-first, 0), max(last - length, 0)), "edge")
     missing = np.isnan(samples)
     if missing.all():
         return np.full(stop - start, np.nan)

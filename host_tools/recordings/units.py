@@ -16,7 +16,7 @@ SAMPLES = "samples"  # of intervals or beat times, at a rate given apart
 
 # A micro sign that went through the wrong code page comes out as "?" or as other letters.
 _MICRO = r"(?:u|micro|mc|\?|[^\x00-\x7f]{1,3})"
-_SECOND = r"(?:s|se[ck]s?|seconds?|sekunden)"
+_SECOND = r"(?:s|se[ck]s?|seconds?|sekunden?|se[cg][ou]nd[eio]s?)"
 _SPELLINGS = {
     "V": r"v|volts?|в",
     "mV": r"(?:m|milli)(?:v|volts?)|мв",
@@ -24,10 +24,11 @@ _SPELLINGS = {
     "nV": r"(?:n|nano)(?:v|volts?)",
     "min": r"min|minutes?",
     "s": _SECOND + "|с|сек|秒",
-    "ms": r"(?:m|milli)" + _SECOND + "|millis|мс|毫秒",
+    "ms": r"(?:m|mill?i ?)" + _SECOND + "|millis|мс|毫秒",
     "us": _MICRO + _SECOND + "|micros",
     "ns": r"(?:n|nano)" + _SECOND,
 }
+_PART_OF_SECOND = re.compile(rf"{_SECOND} ?/ ?([1-9]\d{{0,8}})|1/([1-9]\d{{0,8}}) ?{_SECOND}")
 
 # Peak-to-peak sizes in mV. The wider ranges take in noise and weak leads.
 _POSSIBLE_MV = (0.01, 100.0)
@@ -39,16 +40,24 @@ _MAX_OFFSET_MV = 100.0  # well inside the chip's range at any gain
 
 
 def unit_named(text: str) -> str | None:
-    """The key of MILLIVOLTS or SECONDS that `text` spells, if any."""
-    text = unicodedata.normalize("NFKC", text).strip(" \t\0()[]'\"").lower()
+    """The key of MILLIVOLTS or SECONDS that `text` spells, or a part of a second like "s/256"."""
+    text = unicodedata.normalize("NFKC", text).strip(" \t\0()[]'\".").lower()
+    if part := _PART_OF_SECOND.fullmatch(text):
+        return f"s/{part[1] or part[2]}"
     return next((unit for unit, form in _SPELLINGS.items() if re.fullmatch(form, text)), None)
+
+
+def seconds_in(unit: str | None) -> float | None:
+    """None if it is no unit of time."""
+    part = _PART_OF_SECOND.fullmatch(unit or "")
+    return 1 / int(part[1] or part[2]) if part else SECONDS.get(unit or "")
 
 
 def in_millivolts(raw: EcgRecording, stated: str | None, flag: str | None) -> EcgRecording:
     """Scale by the --unit flag, else by the file's own unit, else by the size of the signal."""
     if flag is not None and flag not in MILLIVOLTS:
         raise InputError(f"{raw.name} is an ECG, so --unit must be V, mV or uV, not {flag}.")
-    unit = flag or stated
+    unit = flag or unit_named(stated or "")
     size, level = _measure(raw)
     if unit in MILLIVOLTS:
         scale = MILLIVOLTS[unit]
@@ -65,7 +74,8 @@ def in_millivolts(raw: EcgRecording, stated: str | None, flag: str | None) -> Ec
     offset = level if abs(level) * scale > _MAX_OFFSET_MV else 0.0
     note = f"read as {unit}" if unit else "scaled to 1 mV from peak to peak"
     note += ", with its offset removed" if offset else ""
-    note = f"The ECG has no stated unit and was {note}; --unit sets it."
+    known = f"the unit {stated[:20]!r}, which is no known voltage," if stated else "no stated unit"
+    note = f"The ECG has {known} and was {note}; --unit sets it."
     return _scaled(raw, f"{unit} by its size" if unit else "counts", scale, offset, note)
 
 

@@ -53,7 +53,7 @@ def _open_signal(
     )
     # The format's default is mV, but raw counts are also stored with no unit.
     by_default = not first.line.unit and plausible_as_millivolts(raw)
-    return in_millivolts(raw, "mV" if by_default else first.unit, flags.unit)
+    return in_millivolts(raw, "mV" if by_default else first.line.unit, flags.unit)
 
 
 def _segments(record: Header) -> Segments:

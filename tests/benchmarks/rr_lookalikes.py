@@ -33,11 +33,8 @@ def main():
     rng, tried, passed = np.random.default_rng(0), Counter(), Counter()
     for header in sorted(data.require().glob("mitdb/*.hea")):
         for kind, values in series(header, rng):
-            rr_s = values[values > 0] / 1000
             tried[kind] += 1
-            passed[kind] += checks.has_rhythm(rr_s) and not (
-                checks.mixture(rr_s) or checks.waveform(rr_s)
-            )
+            passed[kind] += not checks.unnamed_doubt(values, 1e-3)
     for kind, count in tried.items():
         print(f"{kind}: {passed[kind]} of {count} pass")
 

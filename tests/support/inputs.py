@@ -1,5 +1,6 @@
 """A made-up heart, as intervals and as signals, for the tests of the readers to write out."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -35,6 +36,19 @@ def lines(*columns, between=","):
 def opened(folder, content, name="input.txt", **flags):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return open_recording(folder / name, **flags)
+
+
+def advised(message):
+    """Each set of flags that a refusal suggests, with the values that it gives or likely ones."""
+    for sentence in message.split(". "):
+        if re.search("to a file|the true", sentence):
+            continue  # for another file, or a correction that only the user can make
+        flags = {k: v for k, v in (("fs", 250), ("channel", "0")) if f"--{k}" in sentence}
+        units = [{"unit": unit} for unit in re.findall(r"--unit (samples|ms|mV|s)\b", sentence)]
+        if ", or --unit" in sentence:
+            yield from [flags, *units]
+        else:
+            yield from filter(None, [flags | unit for unit in units] or [flags])
 
 
 def samples(recording):

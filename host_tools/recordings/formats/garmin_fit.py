@@ -7,6 +7,7 @@ import fitdecode
 import numpy as np
 
 from host_tools.errors import InputError
+from host_tools.recordings.decoding import as_damage, read_head
 from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_intervals
 from host_tools.recordings.limits import check_size
@@ -17,22 +18,21 @@ _PAUSE_S = 12.0  # the watch's own records can be up to 10 s apart
 
 
 def read(path: Path, flags: Flags) -> Recording:
-    size = path.stat().st_size
+    size, head = path.stat().st_size, read_head(path)
     check_size(str(path), size, _MAX_MB, "a FIT file")
-    try:
+    if size < head[0] + int.from_bytes(head[4:8], "little") + 2:  # header, records and checksum
+        raise InputError(f"{path} is a truncated FIT file. Copy it again.")
+    with as_damage(path, "FIT file"):
         rr_s, pauses = _intervals(path)
-    except (fitdecode.FitError, ValueError, TypeError, LookupError, AssertionError) as error:
-        cut = isinstance(error, fitdecode.FitEOFError) and size < _promised(path)
-        state = "truncated" if cut else "damaged"
-        raise InputError(f"{path} is a {state} FIT file. Copy it again.") from error
     if not rr_s:
         raise InputError(
             f"{path} is a FIT file with no RR intervals. Turn on Log HRV in the watch, "
             "and record with a chest strap."
         )
     notes = [f"Pauses ({len(pauses)}) became gaps."] if pauses else []
-    column = Column(path, "a FIT file", "its hrv messages", np.array(rr_s), "s", notes=notes)
-    return from_intervals(column, flags, np.isin(np.arange(len(rr_s)), pauses))
+    values, is_gap = np.array(rr_s), np.isin(np.arange(len(rr_s)), pauses)
+    column = Column(path, "a FIT file", "its hrv messages", values, "s", notes=notes, is_gap=is_gap)
+    return from_intervals(column, flags)
 
 
 def _intervals(path: Path) -> tuple[list[float], list[int]]:
@@ -43,11 +43,8 @@ def _intervals(path: Path) -> tuple[list[float], list[int]]:
     rr_s: list[float] = []
     pauses: list[int] = []
     clock_s = beat_s = None
-    checks = {
-        "check_crc": fitdecode.CrcCheck.RAISE,
-        "error_handling": fitdecode.ErrorHandling.IGNORE,
-    }
-    with fitdecode.FitReader(path, **checks) as file:
+    crc, errors = fitdecode.CrcCheck.RAISE, fitdecode.ErrorHandling.IGNORE
+    with fitdecode.FitReader(path, check_crc=crc, error_handling=errors) as file:
         for frame in file:
             name = frame.name if isinstance(frame, fitdecode.FitDataMessage) else None
             if name == "record":
@@ -63,9 +60,3 @@ def _intervals(path: Path) -> tuple[list[float], list[int]]:
                     beat_s = clock_s
                 rr_s += times
     return rr_s, pauses
-
-
-def _promised(path: Path) -> int:
-    with path.open("rb") as file:
-        header = file.read(8)
-    return header[0] + int.from_bytes(header[4:8], "little") + 2

@@ -57,14 +57,14 @@ def read(text: TextFile, flags: Flags) -> Recording | None:
         return None
     if around > 3 * along or around > (along + down) / 2:
         middle = np.array([row[len(row) // 2] for row in numbers])
-        if (
-            widths[0] <= _MANY
-            or abs(np.diff(middle)).mean() < 0.7 * abs(middle - middle.mean()).mean()
-        ):
+        is_series = abs(np.diff(middle)).mean() < 0.7 * abs(middle - middle.mean()).mean()
+        is_stated = flags.channel is not None and (flags.fs or flags.unit)
+        if widths[0] <= _MANY or is_series or is_stated:
             return None  # channels that are much alike, but each a series all the same
         raise InputError(
             f"Each line of {text.path} is a series of its own, such as one beat or one window, "
-            "so no column is a recording. Give one whole series."
+            "so no column is a recording. Give one whole series. If a column really is one, "
+            "give --channel together with --fs or --unit."
         )
     above = tidy(lines[skip - 1][:80]) if skip else ""
     values = text.rewritten(cell for _, cells in _pieces(text, skip, comma) for cell in cells)

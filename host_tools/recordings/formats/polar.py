@@ -7,10 +7,9 @@ import numpy as np
 
 from host_tools.errors import InputError
 from host_tools.recordings.formats.stated_table import read_rows
-from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_intervals
 from host_tools.recordings.model import Flags, Recording
-from host_tools.recordings.text.beats import load_values
+from host_tools.recordings.text.beats import load_column
 from host_tools.recordings.text.delimiters import ONE_COLUMN
 from host_tools.recordings.text.file import TextFile
 from host_tools.recordings.text.reader import read_table
@@ -42,25 +41,19 @@ def _hrm(text: TextFile, flags: Flags, skip: int) -> Recording:
 def _flow(text: TextFile, flags: Flags) -> Recording | None:
     """A row marked offline is time in which the strap had no contact."""
     lines = (re.sub(r"(?i)\b(true|yes)\b", "1", line) for line in text.all_lines())
-    table = Table(text.rewritten(re.sub(r"(?i)\b(false|no)\b", "0", line) for line in lines))
+    lines = (re.sub(r"(?i)\b(false|no)\b", "0", line) for line in lines)
+    table = Table(text.rewritten(lines), kind="a Polar Flow export")
     names = [name.lower() for name in table.layout.names]
     if "duration" not in names or "offline" not in names:
         return None
-    values, offline = (load_values(table, names.index(n), None)[0] for n in ("duration", "offline"))
-    column = Column(text.path, "a Polar Flow export", "'duration'", values, notes=table.notes)
-    return from_intervals(column, flags, offline > 0)
+    intervals, offline = (load_column(table, names.index(n)) for n in ("duration", "offline"))
+    return from_intervals(replace(intervals, is_gap=offline.values > 0), flags)
 
 
 def _sensor_logger(text: TextFile, flags: Flags) -> Recording:
-    table = Table(text)
-    table.layout = replace(table.layout, kind="a Polar Sensor Logger file")
-    if flags.channel is None and not re.search(r"(?i)ecg|(rr|pp)-interval", text.lines[0]):
-        raise InputError(
-            f"{text.path} is a Polar Sensor Logger file with no ECG and no intervals. "
-            "Give the session's ECG, RR or PPI file."
-        )
+    table = Table(text, kind="a Polar Sensor Logger file")
     if "blocker" in table.layout.names:
-        blocked = np.sum(load_values(table, table.layout.names.index("blocker"), None)[0] > 0)
+        blocked = np.sum(load_column(table, table.layout.names.index("blocker")).values > 0)
         note = f"The sensor doubts {blocked} intervals, for movement; they were kept for cleaning."
         table.notes += [note] if blocked else []
     return read_table(table, flags)

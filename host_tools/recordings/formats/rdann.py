@@ -9,7 +9,7 @@ from host_tools.errors import InputError
 from host_tools.recordings.annotations import BEAT_SYMBOLS
 from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_beat_times
-from host_tools.recordings.limits import MAX_BEATS
+from host_tools.recordings.limits import check_beats
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.cells import UnreadableCellError
 from host_tools.recordings.text.clock import Clock
@@ -41,8 +41,7 @@ def read(text: TextFile, flags: Flags) -> Recording | None:
             raise InputError(
                 f"Line {number} of {text.path} is no annotation. Correct it."
             ) from None
-        if len(samples) > MAX_BEATS:
-            raise InputError(f"{text.path} has over {MAX_BEATS:,} beats. Split it.")
+        check_beats(str(text.path), len(samples))
     if len(samples) > 1 and samples[-1] > samples[0] and times_s[-1] > times_s[0]:
         fs = (samples[-1] - samples[0]) / (times_s[-1] - times_s[0])
         doubt = fs * 0.001 / (times_s[-1] - times_s[0])  # the times are rounded to 1 ms

@@ -5,21 +5,30 @@ import struct
 import zipfile
 from pathlib import Path
 
+from host_tools.recordings.decoding import as_damage
+
+_MARKS = {
+    "drive_log": rb'\{ ?"format": ?"cabpulse-drive"',
+    "garmin_fit": rb"[\x0c\x0e].{7}\.FIT",
+    "matlab": rb"MATLAB 5\.0",
+    "npy": rb"\x93NUMPY",
+    "wav": rb"(RIF[FX]|RF64)....WAVE",
+    "archive": rb"\x1f\x8b\x08",
+}
 _EDF_DATE_AND_TIME = re.compile(rb"([ \d]\d[^\d\n]){2}\w\w([ \d]\d[^\d\n]){2}[ \d]\d")
 
 
 def binary_format(path: Path, head: bytes) -> str | None:
     """The name of the module in this package that reads the file."""
-    if re.match(rb'\{ ?"format": ?"cabpulse-drive"', head):
-        return "drive_log"
-    if head[8:12] == b".FIT" and head[0] in (12, 14):
-        return "garmin_fit"
-    if head.startswith(b"MATLAB 5.0") or _is_matlab_4(head):
+    for module, mark in _MARKS.items():
+        if re.match(mark, head, re.DOTALL):
+            return module
+    if _is_matlab_4(head):
         return "matlab"
     if _is_edf(path, head):
         return "edf"
-    if head.startswith(b"PK\x03\x04") and _is_workbook(path):
-        return "workbook"
+    if head.startswith(b"PK\x03\x04"):
+        return _zip_format(path)
     return "biopac_acq" if _is_acq(head) else None
 
 
@@ -45,12 +54,13 @@ def _is_matlab_4(head: bytes) -> bool:
     return False
 
 
-def _is_workbook(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return "xl/workbook.xml" in archive.namelist()
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        return False
+def _zip_format(path: Path) -> str | None:
+    """Office documents are zip archives too."""
+    with as_damage(path, "zip archive"), zipfile.ZipFile(path) as archive:
+        names = set(archive.namelist())
+    if "xl/workbook.xml" in names:
+        return "workbook"
+    return None if names & {"[Content_Types].xml", "mimetype"} else "archive"
 
 
 def _is_acq(head: bytes) -> bool:

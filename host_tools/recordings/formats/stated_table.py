@@ -1,6 +1,5 @@
 """Reads the rows of a format whose header has said what they are."""
 
-from dataclasses import replace
 from typing import Any
 
 from host_tools.errors import InputError
@@ -23,8 +22,7 @@ def read_rows(
 ) -> Recording:
     """`facts` are further fields of the `Layout`."""
     delimiter = find_delimiter(text.lines[skip:]) if delimiter is None else delimiter
-    layout = replace(stated_layout(text, delimiter, skip, names), **facts)
-    return read_table(Table(text, layout), flags)
+    return read_table(Table(text, stated_layout(text, delimiter, skip, names), **facts), flags)
 
 
 def with_units(names: list[str], units: list[str]) -> list[str]:

@@ -1,8 +1,6 @@
 """An Excel workbook: each sheet in turn is read as the text table that it shows."""
 
-import warnings
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, time, timedelta
@@ -12,6 +10,7 @@ from typing import Any
 import openpyxl
 
 from host_tools.errors import InputError
+from host_tools.recordings.decoding import as_damage
 from host_tools.recordings.formats.text_formats import read_text
 from host_tools.recordings.limits import check_size
 from host_tools.recordings.model import Flags, Recording
@@ -22,10 +21,6 @@ _MAX_UNPACKED_MB = 100
 _MAX_CHARACTERS = 50_000_000
 _ROW_CHARACTERS = 20  # what a row costs beyond its text
 _MOST_SHEETS = 16
-_DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-    *(ValueError, TypeError, LookupError, SyntaxError, AttributeError),
-)
 
 
 def read(path: Path, flags: Flags) -> Recording:
@@ -42,25 +37,16 @@ def read(path: Path, flags: Flags) -> Recording:
 
 def _sheets(path: Path) -> Iterator[tuple[str, TextFile]]:
     budget = [_MAX_CHARACTERS]  # shared by all sheets
-    try:
-        with path.open("rb") as file:
+    with path.open("rb") as file:
+        with as_damage(path, "Excel workbook"):
             unpacked = sum(entry.file_size for entry in zipfile.ZipFile(file).infolist())
             check_size(f"Unpacked, {path}", unpacked, _MAX_UNPACKED_MB, "a workbook")
-            with warnings.catch_warnings(action="ignore"):  # of styles and the like
-                book = openpyxl.load_workbook(
-                    file, read_only=True, data_only=True, keep_links=False
-                )
-            for sheet in book.worksheets[:_MOST_SHEETS]:
-                with warnings.catch_warnings(action="ignore"):
-                    text = TextFile(path, content=_lines(path, sheet, budget))
-                if text.head.strip():
-                    yield sheet.title, text
-    except InputError:
-        raise
-    except _DAMAGE as error:
-        raise InputError(
-            f"{path} is a damaged Excel workbook. Save it again, or as CSV."
-        ) from error
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        for sheet in book.worksheets[:_MOST_SHEETS]:
+            with as_damage(path, "Excel workbook"):
+                text = TextFile(path, content=_lines(path, sheet, budget))
+            if text.head.strip():
+                yield sheet.title, text
 
 
 def _lines(path: Path, sheet: Any, budget: list[int]) -> Iterator[str]:

@@ -48,11 +48,13 @@ def timed(column: Column, rr_s: Floats, stamps_s: Floats) -> tuple[Floats, Float
     rr_s, stamps_s = _without_repeats(column, rr_s, stamps_s)
     steps_s = np.diff(stamps_s)
     as_ends, as_starts = (_typical_error(steps_s - rr) for rr in (rr_s[1:], rr_s[:-1]))
-    if min(as_ends, as_starts) > _ROUNDING_S and not _is_exact_with_gaps(steps_s - rr_s[1:]):
-        rr_s, ends_s = _from_loose_stamps(column, rr_s, stamps_s)
-    else:
-        marks_starts = as_starts < as_ends - 1e-6 and as_starts <= _ROUNDING_S
+    marks_starts = as_starts < as_ends - 1e-6 and as_starts <= _ROUNDING_S
+    errors_s = steps_s - (rr_s[:-1] if marks_starts else rr_s[1:])
+    is_exact = min(as_ends, as_starts) <= _ROUNDING_S or _is_exact_with_gaps(errors_s)
+    if is_exact and not _is_rebuilt(errors_s):
         ends_s = _from_exact_stamps(column, rr_s, stamps_s + marks_starts * np.nan_to_num(rr_s))
+    else:
+        rr_s, ends_s = _from_loose_stamps(column, rr_s, stamps_s)
     start_s = ends_s[0] - np.nan_to_num(rr_s[0])
     if column.is_clock or not -DAY_S < start_s < DAY_S or ends_s[0] < 0:
         ends_s = ends_s - start_s
@@ -65,6 +67,15 @@ def _is_exact_with_gaps(errors_s: Floats) -> bool:
     """A wristband may leave out most beats. Each of its rows then fits exactly or is late."""
     fits = abs(errors_s) <= _ROUNDING_S
     return bool(fits.mean() > 0.2 and (fits | (errors_s > RR_RANGE_S[0])).mean() > 0.95)
+
+
+def _is_rebuilt(errors_s: Floats) -> bool:
+    """Times counted back from each packet's arrival look exact, but step both ways between packets.
+
+    Lost beats only ever make a time late.
+    """
+    early, late = np.sum(errors_s < -_JUMP_S), np.sum(errors_s > _JUMP_S)
+    return bool(early >= max(3, late / 4, len(errors_s) / 100))
 
 
 def _from_exact_stamps(column: Column, rr_s: Floats, ends_s: Floats) -> Floats:
@@ -97,7 +108,9 @@ def _from_loose_stamps(column: Column, rr_s: Floats, stamps_s: Floats) -> tuple[
     steps_s = np.diff(stamps_s)
     lateness_s = stamps_s - summed_s
     grain_s = np.median(steps_s[steps_s > 0]) if np.median(steps_s) == 0 < steps_s.max() else 0
-    jump_s = max(_MIN_LOOSE_JUMP_S, 1.5 * grain_s, 1.5 * _typical_error(np.diff(lateness_s)))
+    slips_s = np.diff(lateness_s)
+    jitter_s = _typical_error(slips_s[abs(slips_s) > _ROUNDING_S])
+    jump_s = max(_MIN_LOOSE_JUMP_S, 1.5 * grain_s, 1.5 * jitter_s)
     _note_steps_back(column, steps_s < -2 * jump_s)
     padded_s = np.pad(lateness_s, (0, _LOOK_AHEAD - 1), "edge")
     rises_s = np.diff(sliding_window_view(padded_s, _LOOK_AHEAD).min(axis=1))

@@ -1,15 +1,17 @@
 """Reads a table's RR intervals or its beat times."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from host_tools.errors import InputError
 from host_tools.recordings.annotations import BEAT_SYMBOLS, OTHER_SYMBOLS
+from host_tools.recordings.channels import says_rr
 from host_tools.recordings.intervals.checks import are_ticks
 from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_beat_times, from_intervals
-from host_tools.recordings.limits import MAX_BEATS, RR_RANGE_S
+from host_tools.recordings.limits import RR_RANGE_S, check_beats
 from host_tools.recordings.model import BeatRecording, Flags, Floats
 from host_tools.recordings.text.cells import is_number, parse_numbers, tidy
 from host_tools.recordings.text.interval_lists import further_columns, unpack
@@ -20,43 +22,37 @@ from host_tools.recordings.units import SAMPLES
 def read_intervals(
     table: Table, value: int, time: int | None, label: str, flags: Flags
 ) -> BeatRecording:
-    _refuse_mixed_rows(table, value)
-    if time is None and flags.channel is None:
+    if time is None and flags.channel is None and not flags.unit:
         _refuse_summaries(table)
-    values, stamps = load_values(table, value, time, further_columns(table, value))
-    known = values[values > 0]
-    if len(known) and values[-1] < RR_RANGE_S[0] * np.median(known):
+    column = load_column(table, value, time, label, lists=True)
+    known = column.values[column.values > 0]
+    if len(known) and column.values[-1] < RR_RANGE_S[0] * np.median(known):
         table.refuse_open_end()
-    unit = table.unit(value) or (SAMPLES if "sample" in label.lower() else None)
-    stamped = (None, False) if time is None else (table.unit(time), table.holds_clock(time))
-    path, kind, fs = table.path, table.layout.kind, table.layout.stated_fs
-    column = Column(path, kind, label, values, unit, fs, stamps, *stamped, table.notes)
     return from_intervals(column, flags)
 
 
-def read_beat_times(table: Table, column: int, flags: Flags) -> BeatRecording:
-    layout, times = table.layout, load_values(table, column, None)[0]
-    name, known = layout.names[column], times[~np.isnan(times)]
-    if len(known) < 3 or (not re.search("(?i)peak|beat|qrs", name) and are_ticks(known)):
-        raise InputError(f"{table.path} has even times but no ECG or RR values. Export those too.")
-    for index, cells in enumerate(layout.sample):
+def read_beat_times(table: Table, value: int, flags: Flags) -> BeatRecording:
+    column = load_column(table, value)
+    times = column.known().values
+    is_stated = flags.unit or flags.fs or re.search("(?i)peak|beat|qrs", column.label)
+    if len(times) < 3 or (not is_stated and are_ticks(times)):
+        raise InputError(
+            f"{table.path} has even times but no ECG or RR values. Export those too. If each time "
+            "really is that of a beat, say so with --unit s or --unit ms."
+        )
+    for index, cells in enumerate(table.layout.sample):
         if set(cells) <= {*BEAT_SYMBOLS, *OTHER_SYMBOLS} and set(cells) & set(BEAT_SYMBOLS):
             symbols = [tidy(cell) for _, (block,) in table.cell_blocks([index]) for cell in block]
-            if len(symbols) == len(times):
-                times = np.where(np.isin(symbols, BEAT_SYMBOLS), times, np.nan)
-    label, unit = repr(name[:40]) if name else "its rising column", table.unit(column)
-    marks = Column(
-        *(table.path, layout.kind, label, times, unit, layout.stated_fs),
-        is_clock=table.holds_clock(column),
-        notes=table.notes,
-    )
-    return from_beat_times(marks, flags)
+            if len(symbols) == len(column.values):
+                column.values[~np.isin(symbols, BEAT_SYMBOLS)] = np.nan
+    return from_beat_times(replace(column, is_clock=table.holds_clock(value)), flags)
 
 
-def load_values(
-    table: Table, value: int, time: int | None, further: tuple[int, int] | None = None
-) -> tuple[Floats, Floats | None]:
-    """Every value, and the time of its row."""
+def load_column(
+    table: Table, value: int, time: int | None = None, label: str = "", lists: bool = False
+) -> Column:
+    """Every value, and the time of its row. With `lists`, a row may hold several."""
+    further = further_columns(table, value) if lists else None
     parse, parse_time = table.parser(value), table.parser(time or 0)
     values, stamps, count = [np.empty(0)], [np.empty(0)], 0
     wanted = slice(value, None) if further else value
@@ -64,17 +60,32 @@ def load_values(
         cells, rows = unpack(cells, *further) if further else (cells, slice(None))
         values.append(parse(lines[rows], cells))
         stamps += [parse_time(lines, column)[rows] for column in times]
-        count += len(cells)
-        if count > MAX_BEATS:
-            raise InputError(
-                f"{table.path} has over {MAX_BEATS:,} intervals. Split it, or add --fs for an ECG."
-            )
+        check_beats(str(table.path), count := count + len(cells))
+    loaded, when = np.concatenate(values), np.concatenate(stamps)
     if time is None:
-        return np.concatenate(values), None
-    timed = ~np.isnan(np.concatenate(stamps))
-    if untimed := np.sum(np.concatenate(values)[~timed] > 0):
+        return column_of(table, value, None, label, loaded, when)
+    timed = ~np.isnan(when)
+    untimed = np.sum(loaded[~timed] > 0)
+    if untimed > np.sum(loaded > 0) / 10:
+        table.notes.append(f"The time column was set aside: {untimed} intervals have no time.")
+        return column_of(table, value, None, label, loaded, when)
+    if untimed:
         table.notes.append(f"Intervals with no time ({untimed}) were left out.")
-    return np.concatenate(values)[timed], np.concatenate(stamps)[timed]
+    return column_of(table, value, time, label, loaded[timed], when[timed])
+
+
+def column_of(
+    table: Table, value: int, time: int | None, label: str, values: Floats, stamps: Floats
+) -> Column:
+    """The values, with all that the table states of them."""
+    layout, name = table.layout, table.layout.names[value]
+    unit = table.unit(value) or (SAMPLES if says_rr(name) and "sample" in name.lower() else None)
+    label = label or (repr(name[:40]) if name else "its rising column")
+    column = Column(table.path, layout.kind, label, values, unit, layout.stated_fs, table.notes)
+    if time is None:
+        return column
+    is_clock = table.holds_clock(time)
+    return replace(column, stamps=stamps, stamp_unit=table.unit(time), is_clock=is_clock)
 
 
 def _refuse_summaries(table: Table) -> None:
@@ -85,25 +96,5 @@ def _refuse_summaries(table: Table) -> None:
             if np.median(abs(np.diff(values))) > 0.8 * np.median(abs(values - np.median(values))):
                 raise InputError(
                     f"Each row of {table.path} has its own {name[:40]}, so it sums up many beats. "
-                    "Give the intervals themselves, or choose them with --channel."
+                    "Export the intervals themselves. If each row is one beat, add --channel."
                 )
-
-
-def _refuse_mixed_rows(table: Table, value: int) -> None:
-    """A log of several quantities names each row's kind, and the kinds differ in size."""
-    sample = table.layout.sample
-    rows = [row for row, cell in enumerate(sample[value]) if re.fullmatch(r"[\d]+(\.\d+)?", cell)]
-    values = parse_numbers([sample[value][row] for row in rows])
-    for column in sample:
-        labels = np.array([column[row] for row in rows])
-        kinds = {kind for kind in labels.tolist() if re.fullmatch(r"[^\W\d][\w ]+", kind)}
-        sizes = {
-            kind: np.median(values[labels == kind])
-            for kind in sorted(kinds)
-            if np.sum(labels == kind) > max(len(rows) / 10, 5)
-        }
-        if len(sizes) > 1 and max(sizes.values()) > 2.5 * min(sizes.values()) > 0:
-            raise InputError(
-                f"{table.path} mixes rows of several kinds ({', '.join(sizes)[:80]}) in one "
-                "column. Keep only the rows that hold intervals."
-            )

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from host_tools.recordings import channels
+from host_tools.recordings.intervals import checks
 from host_tools.recordings.text.cells import (
     UnreadableCellError,
     is_missing,
     is_number,
     parse_numbers,
 )
-from host_tools.recordings.text.names import says_rr, says_time, unit_in
+from host_tools.recordings.text.names import says_time, unit_in
 from host_tools.recordings.text.table import Table
-from host_tools.recordings.units import SECONDS
+from host_tools.recordings.units import seconds_in
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def sort_columns(table: Table) -> Columns:
         if index in table.layout.ignored:
             continue
         numbers = [cell for cell in cells if is_number(cell)]
-        named = says_rr(name) or channels.says_ecg(name)
+        named = channels.says_rr(name) or channels.says_ecg(name)
         if table.holds_clock(index):
             clocks.append(index)
         elif not numbers or 2 * len(numbers) < sum(not is_missing(cell) for cell in cells):
@@ -49,16 +50,16 @@ def sort_columns(table: Table) -> Columns:
             except UnreadableCellError:  # such as addresses; if it is read, that says where
                 values = np.empty(0)
             steps = np.diff(values)
-            rising = len(steps) > 1 and bool(np.mean(steps > 0) > 0.95)
-            if rising and (says_rr(name) or len(names) == 1):  # so do intervals, as a pulse slows
-                rising = says_time(name) or not (values[-1] < 6 * values[0] and values[-1] < 4000)
-            if (says_time(name) and (rising or not named)) or (says_rr(name) and rising):
+            rising = checks.only_rise(values)
+            if (channels.says_rr(name) or len(names) == 1) and not says_time(name):
+                rising = checks.are_times(values)
+            if (says_time(name) and (rising or not named)) or (channels.says_rr(name) and rising):
                 times.append(index)
             elif named or not rising:
                 measures.append(index)
-            elif np.mean(steps == 1) > 0.9 and unit_in(name) not in SECONDS:
+            elif np.mean(steps == 1) > 0.9 and not seconds_in(unit_in(name)):
                 counters.append(index)
-            elif channels.is_generic(name) or unit_in(name) in SECONDS:
+            elif channels.is_generic(name) or seconds_in(unit_in(name)):
                 times.append(index)
             else:
                 measures.append(index)

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
 from host_tools.errors import InputError
-from host_tools.recordings.channels import printable
+from host_tools.recordings.channels import printable, says_rr
 from host_tools.recordings.text.cells import is_missing, is_number, tidy
 from host_tools.recordings.text.clock import is_clock
 from host_tools.recordings.text.delimiters import SPACES, find_delimiter, is_value, split
 from host_tools.recordings.text.file import TextFile
-from host_tools.recordings.text.names import is_known, says_rr, unit_in
+from host_tools.recordings.text.names import is_known, unit_in
 from host_tools.recordings.units import unit_named
 
 COMMENT_MARKS = ("#", "%", "//", "```")
@@ -66,10 +66,7 @@ def find_layout(text: TextFile) -> Layout:
     first = _first_values(rows, body, columns)
     if first is None:
         cause = "holds no rows of numbers" if rows else "is empty"
-        raise InputError(
-            f"{text.path} {cause}, so it is not an ECG or RR recording. "
-            "Give a table like time_s,ecg_mv, or one RR interval on each line."
-        )
+        raise InputError(f"{text.path} {cause}. Give a table like time_s,ecg_mv, or an RR list.")
     names, skip = _header(lines, rows, first, len(columns), delimiter)
     width = max(len(rows[number]) for number in body if number >= skip)
     fs = stated_rate("\n".join(lines[:skip]))
@@ -141,7 +138,7 @@ def _header(
     for number in worded:
         if number > header and _is_units(worded[number]):
             pairs = zip_longest(names, worded[number], fillvalue="")
-            units = [(name, unit_in(unit) or unit_in(name)) for name, unit in pairs]
+            units = [(n, unit_in(u) or unit_in(n) or unit_in(f"({u})")) for n, u in pairs]
             names = [name if unit == unit_in(name) else f"{name} ({unit})" for name, unit in units]
     # A damaged first row of values is not skipped, so that reading it names the fault.
     under = [

@@ -1,27 +1,19 @@
 """What the name of a column says about its content."""
 
 import re
+from itertools import chain
 
-from host_tools.recordings.channels import is_generic, is_lead, says_ecg, stem, words
+from host_tools.recordings.channels import is_generic, is_lead, says_ecg, says_rr, stem, words
 from host_tools.recordings.units import unit_named
 
-_RR = re.compile(
-    r"\b(r ?r ?i?s?|nni?|ibis?|ppis?|bbis?|r to r|(rr|nn)?interval+[oe]?s?|inter ?beat"
-    r"|beat to beat)\d*\b|^rr[^a-z]|^rr(ms|sec|raw|data)|интервал"
-)
-_SUMMARY = re.compile(
-    r"\b(mean|avg|average|median|min|max|sd|std|count|index|resp\w*|breath\w*|bpm|qt|pr)\b"
-    r"|^sampl\w+ interval"
-)
 _TIME = re.compile(
     r"time|elapsed|clock|epoch|since|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|時刻|시간"
     r"|^(t|ts|tid|date|utc)$"
 )
-
-
-def says_rr(name: str) -> bool:
-    plain = stem(name)
-    return bool(_RR.search(plain)) and not _SUMMARY.search(plain)
+_BRACKETS = re.compile(r"[(\[（]([^)\]）]*)")
+# In brackets, a lower-case word or a multiple of a unit is taken for a unit, but for these remarks.
+_UNIT = re.compile(r"[a-zµμ]+|[a-zµμ]+ ?[*/] ?[\d.]+|[\d./]+ ?[a-zµμ]+")
+_REMARK = re.compile(r"raw|clean|\w+ed|(orig|rel|abs|norm|filt)\w*|unix|utc|epoch|local|d(ays?)?")
 
 
 def says_time(name: str) -> bool:
@@ -40,6 +32,8 @@ def is_known(name: str) -> bool:
 
 
 def unit_in(name: str) -> str | None:
-    """The unit that a name ends with or has in brackets."""
-    places = re.findall(r"[(\[（]([^)\]）]*)", name) + words(name)[-1:]
-    return next(filter(None, map(unit_named, places)), None)
+    """The unit that a name has in brackets or ends with. An unknown one is given as it stands."""
+    bracketed = [text.strip() for text in _BRACKETS.findall(name)]
+    known = map(unit_named, bracketed + words(_BRACKETS.sub("", name))[-1:])
+    unknown = (text for text in bracketed if _UNIT.fullmatch(text) and not _REMARK.fullmatch(text))
+    return next(filter(None, chain(known, unknown, map(unit_named, words(name)[-1:]))), None)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,11 +36,11 @@ Cells = list[list[str]]
 class Table:
     """A text file with rows of numbers somewhere below its top."""
 
-    def __init__(self, text: TextFile, layout: Layout | None = None) -> None:
+    def __init__(self, text: TextFile, layout: Layout | None = None, **facts: Any) -> None:
         self.path, self._text = text.path, text
         self.notes: list[str] = []
         self._open_line: int | None = None  # the number of a last row that has no line end
-        self.layout = layout or find_layout(text)
+        self.layout = replace(layout or find_layout(text), **facts)  # what a format knows better
 
     def holds_clock(self, column: int) -> bool:
         return any(map(is_clock, self.layout.sample[column][:20]))
@@ -74,7 +76,7 @@ class Table:
                 raise InputError(
                     f"Line {lines[error.position]} of {self.path} has "
                     f"{cells[error.position].strip()[:40]!r} where a number belongs. "
-                    "Correct it, or write nan for a missing value."
+                    "Write nan for a missing value, or split the file if a new section begins."
                 ) from None
 
         return parse_lines
@@ -109,7 +111,8 @@ class Table:
         cut_off = len(last) <= max(columns) or last[max(columns) :] in ([""], ["-"], ["+"])
         if not text.endswith("\n") and is_value(last[0].strip("-+") or "0"):
             self._open_line = first_line + len(lines) - 1
-        if cut_off and all(self.layout.sample[max(columns)][:-1]):  # else rows are often short
+        above = [split(line, self.layout.delimiter)[max(columns) :] for line in lines[-300:-1]]
+        if cut_off and all(cells and cells[0] for cells in above):  # else rows are often short
             self.refuse_open_end()
         for _ in range(min(_MAX_FOOTER_LINES, len(lines))):
             cells = split(lines[-1], self.layout.delimiter)

@@ -4,11 +4,14 @@ import edfio
 import numpy as np
 import pytest
 
+from edge import records
 from host_tools.errors import InputError
+from host_tools.recordings.lead_choice import judge_replay
 from host_tools.recordings.opening import open_recording
 from host_tools.replay.player import replay
 from host_tools.trip.summary import describe
 from tests.support.inputs import (
+    BEATS,
     RR,
     assert_same_signal,
     ecg_mv,
@@ -101,3 +104,20 @@ def test_a_replay_says_what_it_took_the_file_for(tmp_path):
     trip = replay(opened(tmp_path, "hr,RR\n" + lines([70] * 20, RR[:20] // 4), fs=250))
     line = "Read as a table: RR intervals in channel 1 'RR', in samples at 250 Hz"
     assert line in describe(trip).splitlines()
+
+
+def test_a_steep_pulse_wave_is_refused_before_it_is_replayed(tmp_path):
+    since_s = (np.arange(1560) / 52 - BEATS[:40, None]).clip(0) / 0.05
+    steep = (since_s**2 * np.exp(-since_s)).sum(axis=0).round(3)
+    with pytest.raises(InputError, match=r"No heartbeat.*--channel"):
+        opened(tmp_path, "time,amplitude\n" + lines((np.arange(1560) / 52).round(4), steep))
+
+
+def test_a_guessed_channel_with_almost_no_usable_ecg_is_refused_after_it(tmp_path):
+    text, labels = "time,value\n" + lines(TIMES, MV), [records.NORMAL] * 5
+    guessed, chosen = opened(tmp_path, text), opened(tmp_path, text, channel=0)
+    seconds = [records.GOOD] * 5 + [records.NO_HEART] * 95
+    with pytest.raises(InputError, match=r"Almost no usable ECG.*'value'.*--channel"):
+        judge_replay(guessed, labels, seconds)
+    assert "Almost no usable ECG" in judge_replay(chosen, labels, seconds)[0]
+    assert not judge_replay(guessed, labels, [records.GOOD] * 5 + [records.LEAD_OFF] * 95)

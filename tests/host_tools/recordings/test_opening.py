@@ -1,6 +1,6 @@
 """What is refused before any reader sees it, and what opening costs."""
 
-import gzip
+import bz2
 import io
 import subprocess
 import sys
@@ -32,9 +32,8 @@ def zipped(name):
         ("a.csv", b"\xef\xbb\xbf \r\n\r\n", "is empty"),
         ("a.csv", b"\x89PNG\r\n\x1a\n" + NOISE, "a picture"),
         ("a.edf", b"\xff\xd8\xff\xe0" + NOISE, "a picture"),
-        ("a.zip", zipped("rr.txt"), "a zip archive"),
         ("a.xlsx", zipped("[Content_Types].xml"), "an office document"),
-        ("a.gz", gzip.compress(b"800\n"), "compressed"),
+        ("a.bz2", bz2.compress(b"800\n"), "an archive.*Unpack"),
         ("a.txt", b"<!DOCTYPE html><p>404</p>", "a web page"),
         ("a.bin", NOISE, "binary data"),
         ("a.csv", bytes(4000), "binary data"),
@@ -46,8 +45,9 @@ def zipped(name):
 )
 def test_other_files_are_refused_by_kind(tmp_path, name, content, cause):
     (tmp_path / name).write_bytes(content)
-    with pytest.raises(InputError, match=cause):
+    with pytest.raises(InputError, match=cause) as refusal:
         open_recording(tmp_path / name)
+    assert "not an ECG" not in str(refusal.value)
 
 
 def test_bad_paths_and_flags(tmp_path):

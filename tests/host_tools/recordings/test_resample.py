@@ -12,7 +12,7 @@ def at_chip_rate(values, fs):
         "x", (), "ECG", fs, len(values), lambda start, stop: values[start:stop]
     )
     result = np.concatenate(list(recording.chunks()))
-    assert len(result) == resample.chip_rate_length(recording)
+    assert len(result) == np.ceil(round(len(values) * 250 / fs, 6))
     return result
 
 

@@ -3,16 +3,18 @@
 import io
 import struct
 import zipfile
+import zlib
 from datetime import datetime, timedelta
 
 import numpy as np
 import openpyxl
 import pytest
 from fitdecode.utils import compute_crc
-from scipy.io import savemat
+from scipy.io import savemat, wavfile
 
 from host_tools.errors import InputError
-from host_tools.recordings.formats import matlab, workbook
+from host_tools.recordings import limits
+from host_tools.recordings.formats import workbook
 from tests.support.inputs import (
     BEATS,
     ENDS,
@@ -113,7 +115,7 @@ def test_named_matlab_vectors(tmp_path, monkeypatch):
     assert_same_beats(opened(tmp_path, mat(RR=RR / 1000)))
     with pytest.raises(InputError, match="damaged"):
         opened(tmp_path, content[:-500])
-    monkeypatch.setattr(matlab, "MAX_LOADED_VALUES", 4000)
+    monkeypatch.setattr(limits, "MAX_LOADED_VALUES", 4000)
     with pytest.raises(InputError, match="over 4,000 values"):
         opened(tmp_path, content)
 
@@ -145,3 +147,84 @@ def test_raw_samples_are_not_annotations_and_not_truncated(tmp_path, level, end)
     content = (ecg_counts() + level).astype("<i2").tobytes() + end
     with pytest.raises(InputError, match="unknown kind"):
         opened(tmp_path, content, "board.ecg", fs=250)
+
+
+def matlab_object(name, kind):
+    """An element of class 17, as MATLAB stores a string, a datetime or a table."""
+
+    def element(code, content):
+        return struct.pack("<II", code, len(content)) + content + bytes(-len(content) % 8)
+
+    texts = b"".join(element(1, text.encode()) for text in (name, "MCOS", kind))
+    handle = mat(x=np.array([[0xDD000000, 2, 1, 1, 1, 1]], np.uint32).T)[128:]
+    return element(14, element(6, struct.pack("<II", 17, 0)) + texts + zlib.decompress(handle[8:]))
+
+
+def test_matlab_objects_are_passed_over(tmp_path):
+    objects = b"".join(matlab_object("x", kind) for kind in ("string", "datetime", "table"))
+    plain = mat(signal=ecg_mv(), fs=250)
+    # Their content follows in a last variable of bytes, which has no name.
+    store = zlib.decompress(mat(w=np.ones(900, np.uint8))[136:])
+    store = store.replace(b"\1\0\1\0w\0\0\0", struct.pack("<II", 1, 0))
+    recording = opened(tmp_path, plain[:128] + objects + plain[128:] + store)
+    assert_same_signal(recording, ecg_mv(), 250)
+    with pytest.raises(InputError, match="tables are not read"):
+        opened(tmp_path, plain[:128] + objects + store)
+
+
+@pytest.mark.parametrize(
+    "rates",
+    [
+        {"fs_Hz": 250},
+        {"SamplingRateHz": 250},
+        {"sample_rate": 250, "heart_rate": 70},
+        {"fs": 25, "ecg_fs": 250},
+        {"Fs_kHz": 0.25},
+    ],
+)
+def test_names_of_a_matlab_rate(tmp_path, rates):
+    assert opened(tmp_path, mat(ecg=ecg_mv(), **rates)).fs == 250
+
+
+def test_a_rising_vector_is_beat_times(tmp_path):
+    peaks = np.rint(ENDS * 128).astype(np.int32)
+    for content in (mat(locs=peaks), npy(peaks)):
+        assert_same_beats(opened(tmp_path, content, fs=128), peaks / 128)
+    assert_same_beats(opened(tmp_path, mat(ecg_peaks=peaks, fs=128)), peaks / 128)
+
+
+def npy(array):
+    np.save(content := io.BytesIO(), array)
+    return content.getvalue()
+
+
+def test_numpy_arrays(tmp_path):
+    mv, times = ecg_mv(), np.arange(2500) / 250
+    for array in (mv, mv.astype(">f4")[None, :, None], ecg_counts().astype(np.int16)):
+        assert_same_signal(opened(tmp_path, npy(array), fs=250), array.ravel(), 250)
+    named = np.rec.fromarrays([mv * 0, times, mv], names="resp,time,ecg")
+    for array in (np.array([times, mv]), np.array([times, mv]).T, named):
+        assert_same_signal(opened(tmp_path, npy(array)), mv, 250)
+    assert_same_beats(opened(tmp_path, npy(RR / 1000)))
+    for content, cause in [
+        (npy(np.array([{"ecg": mv}])), "pickled"),
+        (npy(np.ones((9, 9, 9))), r"shape \(9, 9, 9\)"),
+        (npy(np.array(["a", "b"])), "plain array of numbers"),
+        (npy(mv)[:-8], "damaged"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            opened(tmp_path, content, fs=250)
+
+
+def wav(fs, values):
+    wavfile.write(content := io.BytesIO(), fs, values)
+    return content.getvalue()
+
+
+def test_wav_files(tmp_path):
+    counts, hum = ecg_counts(256).astype(np.int16), np.arange(2560, dtype=np.int16) % 5
+    for values in (counts, np.column_stack([hum, counts]), counts.astype(np.float32) / 1000):
+        assert_same_signal(opened(tmp_path, wav(256, values)), counts, 256)
+    assert opened(tmp_path, wav(44100, ecg_mv(44100, 5).astype(np.float32))).duration_s == 5
+    with pytest.raises(InputError, match="damaged"):
+        opened(tmp_path, wav(256, counts)[:30])

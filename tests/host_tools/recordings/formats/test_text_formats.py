@@ -160,7 +160,7 @@ def test_polar_sensor_logger(tmp_path):
     assert_same_beats(recording)
     assert "doubts 3 intervals" in recording.notes[0]
     pulse = "Phone timestamp;HR [bpm];HRV [ms];Breathing interval [rpm];\n"
-    with pytest.raises(InputError, match="ECG, RR or PPI file"):
+    with pytest.raises(InputError, match="Heart rates are averages"):
         opened(tmp_path, pulse + lines(stamps, 60000 // RR, RR / 20, RR, between=";"))
 
 
@@ -199,8 +199,9 @@ def test_rdann_gives_beats_and_no_other_marks(tmp_path, start):
 @pytest.mark.parametrize(
     ("content", "advice"),
     [
-        (b"ALIVE\0\0\0\4\0\0\0info" + bytes(300), "AliveCor.*Convert"),
-        (b"ISHNE1.0" + bytes(600), "ISHNE.*Convert"),
+        (b"ALIVE\0\0\0\4\0\0\0info" + bytes(300), "AliveCor.*Export"),
+        (b"ISHNE1.0" + bytes(600), "ISHNE.*Export"),
+        (b"\x89HDF\r\n\x1a\n" + bytes(600), "HDF5.*npy or CSV"),
         (b"MATLAB 7.3 MAT-file" + bytes(600), "-v7"),
         (
             'date,type,frequency,duration,wearposition,signal\n"x",1,300,30,1,"[1,2]"',

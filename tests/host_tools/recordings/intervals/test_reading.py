@@ -29,7 +29,9 @@ NOT_INTERVALS = {
     "ecg with hum": ecg_counts(128, 30) + np.round(15 * np.sin(np.arange(3840) * 2.454)),
     "pulse wave": pulse_counts(),
     "slow pulse wave": pulse_counts(25, 60),
-    "cubic at 4 Hz": CubicSpline(ENDS, RR)(GRID).round(1),
+    "cubic at 4 Hz": CubicSpline(ENDS, RR + np.random.default_rng(0).normal(0, 15, len(RR)))(
+        GRID
+    ).round(1),
     "linear at 4 Hz": np.interp(GRID, ENDS, RR).round(1),
     "held at 4 Hz": RR[np.searchsorted(ENDS, GRID)],
     "pulse among them": np.where(N % 3, RR, 60000 // RR),
@@ -37,6 +39,12 @@ NOT_INTERVALS = {
 INTERVALS = {
     "fibrillation": RNG.gamma(5, 70, 600).round() + 300,
     "bigeminy": RR + np.where(N % 2, 300, -300),
+    "every fourth early": RR + np.choose(N % 4, [0, 0, -320, 320]),
+    "apnoea": np.tile(
+        np.interp(range(50), [0, 6, 9, 16, 35, 49], [780, 1100, 820, 950, 680, 780]), 30
+    )
+    + RNG.normal(0, 12, 1500).round(),
+    "a stuck value": np.r_[RR, [800] * 375, RR],
     "ectopics": RR + np.convolve(RNG.random(len(RR)) < 0.04, [-300, 300], "same"),
     "an ectopic every 40": RR + 300 * (N % 40 == 1) - 300 * (N % 40 == 0),
     "dropouts": RR * np.where(RNG.random(len(RR)) < 0.08, RNG.integers(2, 9, len(RR)), 1),
@@ -49,10 +57,11 @@ INTERVALS = {
 
 
 @pytest.mark.parametrize("kind", NOT_INTERVALS)
-def test_other_numbers_are_refused_whatever_they_are_called(tmp_path, kind):
-    for header, flags in (("", {}), ("rr_ms\n", {}), ("", {"unit": "ms"})):
-        with pytest.raises(InputError, match=r"not (look like RR|a heart's) intervals"):
-            opened(tmp_path, header + lines(NOT_INTERVALS[kind]), **flags)
+def test_other_numbers_are_refused_until_the_user_says_otherwise(tmp_path, kind):
+    for header in ("", "rr_ms\n"):
+        with pytest.raises(InputError, match=r"not look like RR intervals.*--unit ms"):
+            opened(tmp_path, header + lines(NOT_INTERVALS[kind]))
+    assert "--unit was obeyed" in opened(tmp_path, lines(NOT_INTERVALS[kind]), unit="ms").notes[0]
 
 
 @pytest.mark.parametrize("kind", INTERVALS)
@@ -63,15 +72,26 @@ def test_unusual_hearts_pass(tmp_path, kind):
 
 def test_every_arrhythmia_record_passes(data):
     for header in sorted(data.glob("mitdb/*.hea")):
-        rr_s = np.diff(reference_beats(header).times_s)
-        assert checks.has_rhythm(rr_s) and not checks.mixture(rr_s), header
-        assert not checks.waveform(rr_s), header
+        assert not checks.unnamed_doubt(np.diff(reference_beats(header).times_s), 1), header
 
 
-def test_a_log_of_several_kinds_is_refused(tmp_path):
-    kinds, values = np.where(N % 2, "HRV", "PULSE"), np.where(N % 2, RR, 170)
-    with pytest.raises(InputError, match=r"mixes rows.*HRV, PULSE"):
-        opened(tmp_path, lines(ENDS.round(3), kinds, values), unit="ms")
+def test_every_half_hour_of_a_night_with_apnoea_passes(data):
+    for night in ("slp14", "slp66"):
+        rr_ms = np.loadtxt(data / f"nights/{night}.csv", delimiter=",", skiprows=1)[:, 1]
+        for piece in np.array_split(rr_ms, int(rr_ms.sum() / 1_800_000)):
+            assert not checks.unnamed_doubt(piece, 1e-3), night
+
+
+def test_a_log_of_several_kinds_is_read_only_on_the_users_word(tmp_path):
+    values = np.column_stack([RR, N * 0 + 170]).ravel()
+    text = "time,kind,value\n" + lines(
+        np.repeat(ENDS.round(3), 2), ["HRV", "PULSE"] * len(RR), values
+    )
+    with pytest.raises(InputError, match="--unit"):
+        opened(tmp_path, text)
+    recording = opened(tmp_path, text, unit="ms")
+    assert_same_beats(recording)
+    assert f"{len(RR)} are far too small" in recording.notes[0] and "left out" in recording.notes[1]
 
 
 def test_a_rate_means_samples_where_that_gives_the_likelier_heart(tmp_path):
@@ -185,3 +205,27 @@ def test_lists_of_beat_times(tmp_path):
     for text, cause in ((lines(peaks), "--fs, or --unit ms"), (ticks, "even times")):
         with pytest.raises(InputError, match=cause):
             opened(tmp_path, text)
+
+
+def test_times_that_stop_early_cut_no_intervals(tmp_path):
+    times = [f"{end:.3f}" if n < 40 else "" for n, end in enumerate(ENDS)]
+    recording = opened(tmp_path, "rr_ms,time_s\n" + lines(RR, times))
+    assert_same_beats(recording)
+    assert "set aside" in recording.notes[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_times_rebuilt_for_each_packet_show_only_the_real_gap(tmp_path, seed):
+    """Every 5 s a packet arrives, and the logger counts back from that moment by its intervals."""
+    ends_s = ENDS + 9 * (ENDS // 5 >= 30)
+    packets = (ENDS // 5).astype(int)
+    arrival_s = 5 * packets + 5 + 9 * (packets >= 30)
+    arrival_s = arrival_s + np.random.default_rng(seed).uniform(0, 0.3, 99)[packets]
+    last = np.searchsorted(packets, packets, "right") - 1
+    stamps_ms = np.rint(1000 * (arrival_s - ends_s[last] + ends_s)).astype(int)
+    header = "Phone Data RX timestamp;PP-interval [ms];blocker\n"
+    stamps = np.datetime64("2024-01-01T10:00:00.000") + stamps_ms
+    recording = opened(tmp_path, header + lines(stamps, RR, N * 0, between=";"))
+    np.testing.assert_allclose(np.diff(recording.times_s)[~recording.after_gap[1:]] * 1000, RR)
+    assert recording.after_gap[1:].sum() == 1
+    assert recording.duration_s == pytest.approx(ends_s[-1], abs=1)

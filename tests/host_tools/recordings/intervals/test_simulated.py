@@ -11,6 +11,10 @@ PULSES = {
     "slowing": np.linspace(180, 36, 1000),
     "up and down": np.interp(np.arange(600), [0, 200, 400, 600], [60, 170, 50, 90]),
     "steps": np.repeat([60.0, 120, 35, 180, 70], 600),
+    "sharp turns": 60 + 30 * abs(np.arange(1500) / 75 % 2 - 1),
+    "sawtooth": 60 + np.arange(1500) % 150 / 5,
+    "stairs": 90 - np.arange(1500) // 125 * 3.0,
+    "short steps": np.repeat(np.random.default_rng(0).uniform(50, 110, 40), 25),
     "many steps": np.repeat(np.tile([60.0, 90], 15), 100),
 }
 SINES = {"none": {}, "one": {0.1: 40}, "three": {0.1: 60, 0.25: 50, 0.04: 40}}

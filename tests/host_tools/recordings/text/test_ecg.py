@@ -176,3 +176,22 @@ def test_refusals_name_the_cause(read, mv):
     ]:
         with pytest.raises(InputError, match=cause):
             read(text)
+
+
+@pytest.mark.parametrize("filled", [12, 400])
+def test_a_column_that_fills_only_the_first_rows_is_no_clock(read, mv, filled):
+    beats = [f"{0.8 * n + 0.6:.1f}" if n < filled else "" for n in range(len(mv))]
+    text = text_of("ecg,beat_time\n", lambda t, v: f"{v},{t}", mv, beats).rstrip()
+    recording = read(text, fs=250)
+    np.testing.assert_array_equal(samples(recording), mv)
+    assert "no clock" in recording.notes[0]
+    with pytest.raises(InputError, match="--fs"):
+        read(text)
+
+
+def test_rows_with_no_time_keep_their_place(read, mv, monkeypatch):
+    monkeypatch.setattr(table, "_BLOCK_CHARS", 3000)
+    stamps = ["" if n % 73 else f"{n / 250:.3f}" for n in range(len(mv))]
+    recording = read(text_of("time_s,ecg_mv\n", lambda t, v: f"{t},{v}", mv, stamps))
+    assert recording.fs == 250
+    np.testing.assert_array_equal(samples(recording), mv)
