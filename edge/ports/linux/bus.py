@@ -55,7 +55,7 @@ class LinuxBus:
     def now_us(self) -> int:
         return self._now_ns() // 1000 & CLOCK_MASK
 
-    def watch(self, on_edge: Callable[[int], None], duration_ms: int) -> None:
+    def watch(self, on_edge: Callable[[int], object], duration_ms: int) -> None:
         """For this long, call `on_edge` whenever DRDY falls."""
         if self._drdy:
             self._drdy.watch(on_edge, duration_ms)

@@ -27,7 +27,7 @@ class Input(Protocol):
 class Edges(Protocol):
     """A line whose falling edges are awaited."""
 
-    def watch(self, on_edge: Callable[[int], None], duration_ms: int) -> None:
+    def watch(self, on_edge: Callable[[int], object], duration_ms: int) -> None:
         """For this long, call `on_edge` with each edge's time in µs, wrapped by CLOCK_MASK."""
 
     def close(self) -> None: ...

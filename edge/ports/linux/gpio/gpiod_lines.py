@@ -76,7 +76,7 @@ class _Line:
     def is_high(self) -> bool:
         return self._request.get_value(self._pin) == self._high
 
-    def watch(self, on_edge: Callable[[int], None], duration_ms: int) -> None:
+    def watch(self, on_edge: Callable[[int], object], duration_ms: int) -> None:
         wait, read = self._request.wait_edge_events, self._request.read_edge_events
         left_ns = duration_ms * 1_000_000
         end_ns = self._now_ns() + left_ns

@@ -106,7 +106,7 @@ class _Edges:
         self._edge_ns = self._system.monotonic_ns()
         self._fell.set()
 
-    def watch(self, on_edge: Callable[[int], None], duration_ms: int) -> None:
+    def watch(self, on_edge: Callable[[int], object], duration_ms: int) -> None:
         now_ns = self._system.monotonic_ns
         end_ns = now_ns() + duration_ms * 1_000_000
         while (left_ns := end_ns - now_ns()) > 0 and self._system.wait(self._fell, left_ns * 1e-9):
