@@ -18,11 +18,13 @@ _KERNEL_OPTIONS = "root=LABEL=system rw console=ttyS0 quiet mitigations=off"
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.system", description=__doc__)
     parser.add_argument("--source", type=Path, default=ROOT, help="another copy of cabpulse")
+    parser.add_argument("--strap", action="store_true", help="only install, and try a strap")
     options = parser.parse_args()
     system = system_disk()
     console = system / "console.log"
     with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
-        lines = run_guest(system, source_disk(options.source, Path(scratch)), console)
+        source = source_disk(options.source, Path(scratch))
+        lines = run_guest(system, source, console, " checks.strap" * options.strap)
     passed, failed = (sum(line.startswith(word) for line in lines) for word in ("pass", "FAIL"))
     if "end" not in lines:
         failed += 1
@@ -51,17 +53,18 @@ def memory_disk(name, image):
     return "-object", backend, "-device", f"nvdimm,memdev={name}"
 
 
-def run_guest(system, source, console):
+def run_guest(system, source, console, more_options):
     """Prints and returns the lines that the checks write to the guest's second serial port."""
     command = [
         "qemu-system-x86_64",
         *("-nodefaults", "-nic", "none", "-display", "none", "-m", "512,slots=2,maxmem=8G"),
-        *("-machine", "nvdimm=on"),
+        *("-machine", "nvdimm=on", "-cpu", "Nehalem"),  # numpy needs more than the default has
         # The guest's clock counts instructions, 10^9 a second, so this machine's load cannot
         # make a read late or a check slow.
         *("-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "clock=vm"),
         *("-kernel", system / "vmlinuz", "-initrd", system / "initrd.img"),
-        *("-append", _KERNEL_OPTIONS, "-serial", f"file:{console}", "-serial", "stdio"),
+        *("-append", _KERNEL_OPTIONS + more_options),
+        *("-serial", f"file:{console}", "-serial", "stdio"),
         *memory_disk("system", system / "root.img"),
         *memory_disk("tree", source),
         *("-device", "virtio-rng-pci"),

@@ -20,10 +20,12 @@ _HOST_PACKAGES = ("debian-archive-keyring", "e2fsprogs", "mmdebstrap", "qemu-sys
 _GUEST_PACKAGES = (
     "systemd-sysv udev dbus kmod procps linux-image-amd64 cloud-init",
     "linux-headers-amd64 make",  # for board.c
-    "python3-venv python3-dev gcc libc6-dev",  # what the installer asks apt for
+    "python3-venv python3-dev gcc libc6-dev bluez",  # what the installer asks apt for
+    "rfkill",
 )
 _KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 _CLIENT_NEEDS = ("numpy", "pyserial", "rich", "typer")
+_RADIO = "bumble==0.0.236"  # a Bluetooth stack in Python: the guest's adapter and straps
 
 
 def system_disk():
@@ -33,7 +35,7 @@ def system_disk():
     debian.install(_HOST_PACKAGES)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     client = [x for x in project["dependencies"] if re.split("[<>=~]", x)[0] in _CLIENT_NEEDS]
-    box = project["optional-dependencies"]["pi"]
+    box = [*project["optional-dependencies"]["pi"], "bleak", "dbus-fast", "typing-extensions"]
     recipe = b"".join(path.read_bytes() for path in _RECIPE) + repr((client, box)).encode()
     digest = hashlib.sha256(recipe).hexdigest()
 
@@ -56,7 +58,7 @@ def _fetch_from_pypi(extras, client, box):
     for_guest = ("--python-version", _PYTHON, "--no-deps", "--dest", extras / "wheels")
     debian.run(*pip, "download", *for_guest, *box, "setuptools", "wheel", "packaging")
     for_guest = ("--python-version", _PYTHON, "--only-binary", ":all:", "--no-compile")
-    debian.run(*pip, "install", *for_guest, "--target", extras / "client", *client)
+    debian.run(*pip, "install", *for_guest, "--target", extras / "client", *client, _RADIO)
 
 
 def _bootstrap(extras, folder):

@@ -3,23 +3,24 @@
 import traceback
 from pathlib import Path
 
-from .checks import BOOTS
+from .checks import BOOTS, STRAP_BOOTS
 from .machine import shell
 
 COUNT = Path("/srv/boots")
 
+boots = STRAP_BOOTS if "checks.strap" in Path("/proc/cmdline").read_text() else BOOTS
 boot = int(COUNT.read_text()) if COUNT.exists() else 0
 COUNT.write_text(str(boot + 1))
-for check in BOOTS[boot]:
+for check in boots[boot]:
     name = check.__name__.replace("_", " ")
     try:
         measured = check()
     except Exception:
-        log = shell("journalctl --no-pager -o short-monotonic -n 12 -u cabpulse")
+        log = shell("journalctl --no-pager -o short-monotonic -n 12 -u cabpulse -u bluetooth")
         print(f"FAIL  {name}", *(traceback.format_exc() + log).splitlines(), sep="\n      ")
     else:
         print(f"pass  {name}" + (f" ({measured})" if measured else ""))
-if boot + 1 < len(BOOTS):
+if boot + 1 < len(boots):
     shell("systemctl reboot")
 else:
     print("end")

@@ -11,8 +11,9 @@ import serial
 from edge import framing
 from edge.selftest import BEEPS
 from edge.timebase import TICKS_PER_S
-from host_tools.box.client import connect
+from host_tools.box.client import Box, connect
 
+from . import strap_checks
 from .machine import (
     PORT,
     beeps,
@@ -21,6 +22,7 @@ from .machine import (
     cabpulse,
     chirp,
     monitoring,
+    push,
     restarted_afterwards,
     service,
     shell,
@@ -45,6 +47,16 @@ def the_box_starts_by_itself_and_chirps():
 
 def cloud_init_no_longer_holds_it_up():
     assert service("InactiveExitTimestampMonotonic", "cloud-init-local") == "0"
+
+
+def the_sandbox_lets_it_read_the_time_of_day():
+    def source():
+        with Box(PORT) as box:  # `connect` would tell it the time
+            return box.request("status")["clock"]["source"]
+
+    assert source() == "rtc", source()
+    shell("mkdir -p /run/systemd/timesync && touch /run/systemd/timesync/synchronized")
+    wait_for(lambda: source() == "synchronised", 70)
 
 
 def it_finds_every_beat_unprivileged_and_loses_no_sample():
@@ -73,11 +85,6 @@ def the_self_test_passes_and_ticks():
     assert said.count("pass") == 5, said
     time.sleep(1)
     assert len(beeps(start_s)) == len(BEEPS[::2])
-
-
-def push(settings):
-    Path("/tmp/box.toml").write_text(settings)
-    return cabpulse("config", "push", "/tmp/box.toml")
 
 
 def settings_are_pushed():
@@ -212,6 +219,7 @@ BOOTS = (
     (
         the_box_starts_by_itself_and_chirps,
         cloud_init_no_longer_holds_it_up,
+        the_sandbox_lets_it_read_the_time_of_day,
         it_finds_every_beat_unprivileged_and_loses_no_sample,
         the_self_test_passes_and_ticks,
         settings_are_pushed,
@@ -227,6 +235,8 @@ BOOTS = (
         no_login_prompt_takes_the_port,
         after_a_reboot_it_chirps_and_has_its_settings_and_trips,
         a_long_press_is_confirmed_and_a_stuck_button_is_a_fault,
+        *strap_checks.CHECKS,
         uninstalling_stops_the_box_and_restores_the_system,
     ),
 )
+STRAP_BOOTS = (BOOTS[0], (the_box_starts_by_itself_and_chirps, *strap_checks.CHECKS))

@@ -92,3 +92,8 @@ def restarted_afterwards():
         yield
     finally:
         shell("systemctl start cabpulse")
+
+
+def push(settings):
+    Path("/tmp/box.toml").write_text(settings)
+    return cabpulse("config", "push", "/tmp/box.toml")
