@@ -17,7 +17,7 @@ from edge.records import (
 )
 from edge.timebase import TICKS_PER_S, ticks_diff
 
-# A second's code is its place here. From IRREGULAR on, the beats in that second are not used.
+# A second's code is its place here. From IRREGULAR to LOST, the beats in that second are not used.
 _CAUSES = (
     GOOD,
     NOISY,
@@ -33,6 +33,7 @@ _CAUSES = (
 _IRREGULAR = const(2)
 _NO_VARIABILITY = const(3)
 _FIRST_ABSENT = const(4)
+_STRAP_QUIET = const(9)  # a strap's beats that come late for such a second are still true
 
 _RING_MASK = const(255)
 # A signal missing for this long at a window's end is absent, whatever came before.
@@ -88,7 +89,7 @@ class SignalHistory:
         for i in range(WINDOW_S):
             code = codes[(start + i) & _RING_MASK]
             tally[code] += 1
-            barred[i] = code >= _IRREGULAR
+            barred[i] = _IRREGULAR <= code < _STRAP_QUIET
             if code >= _FIRST_ABSENT:
                 last_absent = i
             else:
