@@ -8,7 +8,7 @@ from edge.strap.states import WORDS
 from host_tools.box.client import Box, Message
 from host_tools.box.sleep import clock_in_words, sleepiness_in_words
 from host_tools.errors import CabpulseError
-from host_tools.trip.summary import span
+from host_tools.trip.durations import span
 
 _SELFTEST_S = 30  # the box gives up after 12
 _POLL_S = 0.2

@@ -15,8 +15,9 @@ from host_tools.output import staged
 from host_tools.recordings.model import EcgRecording
 from host_tools.recordings.wfdb_writer import WfdbWriter
 from host_tools.report.saving import save_trip
+from host_tools.trip.durations import span
 from host_tools.trip.journal_file import SUFFIX, read_trip, start_time
-from host_tools.trip.summary import describe, span
+from host_tools.trip.summary import describe
 
 LIST_COLUMNS = ("Trip", "Started", "Length", "Size")
 

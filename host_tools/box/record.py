@@ -17,8 +17,8 @@ from host_tools.box.samples import Stream
 from host_tools.errors import CabpulseError, InputError
 from host_tools.output import staged
 from host_tools.recordings.wfdb_writer import WfdbWriter
+from host_tools.trip.durations import span
 from host_tools.trip.packed_samples import Counts, counts_per_mv, millivolts
-from host_tools.trip.summary import span
 
 _LONGEST_S = 24 * 3600
 _SUFFIXES = (".hea", ".dat", ".qrs")

@@ -2,8 +2,8 @@
 
 from host_tools.box.client import Box, Message
 from host_tools.errors import CabpulseError
+from host_tools.trip.durations import span
 from host_tools.trip.sleepiness import rating_in_words
-from host_tools.trip.summary import span
 from host_tools.trip.times_of_day import Span, box_time, hh_mm, last_sleep
 
 _WRONG_BY_S = 300

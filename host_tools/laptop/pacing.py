@@ -11,7 +11,7 @@ from host_tools.laptop.keys import SKIP, Keys
 from host_tools.recordings.formats import drive_log
 from host_tools.recordings.formats.drive_log import Entry
 from host_tools.replay.logged_box import LoggedBox
-from host_tools.trip.summary import clock, span
+from host_tools.trip.durations import clock, span
 from host_tools.trip.times_of_day import box_time
 
 _LATE_MS = 200  # a step that is later than this is not made up for; the box's clock jumps

@@ -16,7 +16,7 @@ from rich.text import Text
 
 from host_tools.laptop.view import CALM, NOTICE, URGENT, View
 from host_tools.terminal import printable
-from host_tools.trip.summary import clock
+from host_tools.trip.durations import clock
 
 _STYLES = {CALM: "green", NOTICE: "bold black on yellow", URGENT: "bold white on red"}
 _WIDTH = 78

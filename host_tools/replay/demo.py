@@ -3,8 +3,9 @@
 from host_tools.replay.player import Progress, replay
 from host_tools.replay.result import Trip
 from host_tools.sim.synthetic import ASLEEP, DEMO_PARTS, demo_drive
+from host_tools.trip.durations import clock
 from host_tools.trip.record import TripRecord
-from host_tools.trip.summary import clock, state_runs
+from host_tools.trip.summary import state_runs
 
 _HEARD = {"drowsy": "alarm", "lost": "reminder"}
 

@@ -8,9 +8,10 @@ from edge import records
 from edge.hrv.series import WINDOW_S
 from host_tools.recordings.model import EcgRecording, Floats
 from host_tools.report.timeline import pack
+from host_tools.trip.durations import clock, span
 from host_tools.trip.record import TripRecord
 from host_tools.trip.sinus_stretches import INTERVALS, average_beat, find_stretches
-from host_tools.trip.summary import alerts, clock, span
+from host_tools.trip.summary import alerts
 
 MOST_STRIPS = 12
 MOST_STRETCHES = 3

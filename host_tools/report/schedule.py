@@ -5,8 +5,9 @@ from itertools import groupby
 import numpy as np
 
 from edge import causes
+from host_tools.trip.durations import span
 from host_tools.trip.record import TripRecord
-from host_tools.trip.summary import WINDOW_STEP_S, span
+from host_tools.trip.summary import WINDOW_STEP_S
 
 _HEART_WORDS = "the heart shows signs of drowsiness"
 

@@ -10,9 +10,10 @@ import numpy as np
 from edge import causes, records
 from edge.settings.table import defaults
 from host_tools.report import schedule
+from host_tools.trip.durations import clock, span
 from host_tools.trip.record import TripRecord
 from host_tools.trip.sleepiness import rounded
-from host_tools.trip.summary import checks_in_words, clock, span, summarise
+from host_tools.trip.summary import checks_in_words, summarise
 
 _KINDS = {
     "drowsy": "Drowsiness",

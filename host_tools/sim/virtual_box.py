@@ -26,7 +26,7 @@ from host_tools.sim.fault_plan import Switch
 from host_tools.sim.rig import Rig
 from host_tools.sim.scene import NO_BUTTON_NOTE, NO_SCENE, Scene
 from host_tools.sim.synthetic import synthetic_ecg
-from host_tools.trip.summary import clock
+from host_tools.trip.durations import clock
 
 Say = Callable[[str], None]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from edge import __version__, records
 from host_tools.recordings.model import EcgRecording
+from host_tools.trip.durations import clock, span
 from host_tools.trip.record import TripRecord
 from host_tools.trip.sleepiness import rating_in_words
 
@@ -15,21 +16,6 @@ SUMMARY_VERSION = 1
 WINDOW_STEP_S = 10
 _ALERTS_LISTED = 10
 _BLIND_STATES = (records.UNRELIABLE, records.NO_SIGNAL)
-
-
-def clock(seconds: float) -> str:
-    """Time from the start, as 12:05 or 1:02:05."""
-    minutes, second = divmod(int(seconds), 60)
-    hour, minute = divmod(minutes, 60)
-    return f"{hour}:{minute:02}:{second:02}" if hour else f"{minute}:{second:02}"
-
-
-def span(seconds: float) -> str:
-    """A duration in words."""
-    minutes, second = divmod(round(seconds), 60)
-    hour, minute = divmod(minutes, 60)
-    parts = ((hour, "h"), (minute, "min")) if hour else ((minute, "min"), (second, "s"))
-    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
 
 
 def alerts(trip: TripRecord) -> list[dict[str, Any]]:
