@@ -41,6 +41,8 @@ class Loop:
         source = self.source
         running = source.poll()
         fault = source.fault or self._panel.fault
+        if fault == STUCK_BUTTON and self.monitor.alerts.alarming():
+            fault = ""  # it is taken for a driver who has slumped
         if fault != self.fault:
             self._report(fault)
         behind = running and source.deliver()

@@ -1,7 +1,7 @@
 """Stores the shift, and at the next start works out what the stop in between meant."""
 
 from edge import framing
-from edge.alerts.shift import ABSENT, DRIVING, NAPPING, Shift
+from edge.alerts.shift import ABSENT, DRIVING, NAPPING, UNSEEN, Shift
 from edge.alerts.timings import AT_ONCE_S, BREAK_S, DOUBT_S
 from edge.causes import RESUMED
 from edge.compat import const
@@ -43,6 +43,7 @@ class ShiftStore:
         self._cut_utc_s: "int | None" = None  # while it waits for a clock
         self._cut_wheel_s = 0
         self._kept_wheel_s = 0  # how much of that is counted
+        self._unsaved_s = 0  # how much of the seeming stop may have been driving
         self._stop_known = False
         try:
             self._load(framing.decode(disk.read(_FILE, 0, _MAX_BYTES)))
@@ -109,12 +110,15 @@ class ShiftStore:
             shift.owe(RESUMED)
         self._cut_utc_s, self._cut_wheel_s = utc_s, shift.wheel_s
         self._kept_wheel_s = shift.wheel_s
+        self._unsaved_s = 0 if presence == ABSENT else self._every_s
         stop_s = self._stop_s(0)
         if stop_s is not None:
             shift.now_s += stop_s
-            shift.stay_away(max(0, stop_s - self._every_s))  # that much may have been driving
-            if stop_s - self._every_s >= BREAK_S:
+            shift.stay_away(max(0, stop_s - self._unsaved_s))
+            if stop_s - self._unsaved_s >= BREAK_S:
                 shift.owed = ""
+        if shift.owed and presence == UNSEEN:
+            self._monitor.alerts.expect_driver()
         if presence == DRIVING and shift.away_s < BREAK_S:
             self._levels = levels
         else:
@@ -130,11 +134,17 @@ class ShiftStore:
         return max(0, min(stop_s, _DAY_S)) if self._stop_known else None
 
     def _measure_stop_late(self, time_s: int) -> None:
-        """A clock has come after the start, and puts the guess at the time at the wheel right."""
+        """A clock has come after the start, and puts right what was guessed of the stop."""
         stop_s = self._stop_s(time_s)
-        if stop_s is not None and time_s < BREAK_S:  # later, a break may have come since
-            kept_s = self._cut_wheel_s if stop_s - self._every_s < BREAK_S else 0
-            self._shift.wheel_s = max(0, self._shift.wheel_s + kept_s - self._kept_wheel_s)
+        if stop_s is None or time_s >= BREAK_S:  # by then a break may have come since
+            return
+        shift, kept_s = self._shift, self._cut_wheel_s
+        if stop_s - self._unsaved_s >= BREAK_S:
+            self._levels, kept_s, shift.long_drive_until_s = None, 0, 0
+            if shift.checks_s[0] < shift.now_s - time_s and self._monitor.alerts.idle():
+                shift.missed_until_s, shift.owed = 0, ""  # they are not of this run
+            shift.sleepy_until_s = min(shift.sleepy_until_s, shift.now_s + DOUBT_S)
+        shift.wheel_s = max(0, shift.wheel_s + kept_s - self._kept_wheel_s)
 
     def _doubt_stint(self) -> None:
         """A stop of unknown length may have been a night: keep only what brings a check sooner.
@@ -150,7 +160,9 @@ class ShiftStore:
         shift.sleepy_until_s = min(shift.sleepy_until_s, until_s)
         if shift.wheel_s >= self._monitor.alerts.schedule.long_drive_s:
             shift.long_drive_until_s = until_s
-        shift.wheel_s = shift.hold_until_s = self._kept_wheel_s = 0
+        shift.wheel_s = self._kept_wheel_s = 0
+        if shift.presence != NAPPING:  # or else this is when the nap ends
+            shift.hold_until_s = 0
 
 
 def _alike(value: "Any", model: "Any") -> bool:

@@ -85,7 +85,7 @@ class Shift:
 
     def _follow_presence(self, loss: "SignalLoss", idle: bool) -> None:
         if loss.vanished():
-            if self.presence == DRIVING and idle:
+            if self.presence != UNSEEN and idle:
                 self.owe(VANISHED)
             self.presence = UNSEEN
             return

@@ -5,6 +5,7 @@ from edge.alerts.timings import (
     FAULT_AFTER_S,
     FITTING_S,
     OFF_BODY_S,
+    REMOVED_S,
     ROUGH_ROAD_S,
     STEADY_S,
     UNJUDGED_AFTER_S,
@@ -42,16 +43,17 @@ _PRESENCE_MOST = const(30)
 
 
 class _Spell:
-    """On after FAULT_AFTER_S bad seconds, in a row or not; off after STEADY_S good in a row."""
+    """On after `after_s` bad seconds, in a row or not; off after STEADY_S good in a row."""
 
-    def __init__(self) -> None:
+    def __init__(self, after_s: int) -> None:
+        self._after_s = after_s
         self.good_s = 0
         self._bad_s = 0
 
     def update(self, bad: bool) -> bool:
         self.good_s = 0 if bad else self.good_s + 1
         self._bad_s = 0 if self.good_s > STEADY_S else self._bad_s + bad
-        return self._bad_s >= FAULT_AFTER_S
+        return self._bad_s >= self._after_s
 
 
 class SignalLoss:
@@ -67,16 +69,18 @@ class SignalLoss:
         self.off_body = False  # in the last second, as far as the source can tell
         self.driver_seen = False
         self.no_heartbeat_s = 0  # seconds in a row
+        self.empty_s = 0  # the same, but for those in which the electrodes show a driver
         self._heartbeat_s = 0
         self._presence = 0
-        self._faults = _Spell()
-        self._gaps = _Spell()
+        self._faults = _Spell(FAULT_AFTER_S)
+        self._gaps = _Spell(FAULT_AFTER_S)
         self._missing = ""
         self._absence = ""
         self._dead_s = 0  # since the last steady heartbeat: seconds with no signal at all,
         self._heartless_s = 0  # and those together with seconds of noise alone
         self._off_body_s = 0  # and those in which the sensor was off the body
-        self._senses_skin = False
+        self._lead_off = _Spell(OFF_BODY_S)
+        self._on_skin = False
         self._reason = FILLING
         self._unjudged = ""
         self._unjudged_s = 0
@@ -86,12 +90,13 @@ class SignalLoss:
         self._reason = reason
 
     def end_second(self, condition: str, fault: bool, senses_skin: bool) -> None:
-        self._senses_skin = senses_skin
         if senses_skin:
             self.off_body = condition == LEAD_OFF
         else:
             self.off_body = condition in _NO_HEARTBEAT and condition != NO_HEART
         self._off_body_s += self.off_body
+        off = self._lead_off.update(self.off_body) or self._off_body_s >= REMOVED_S
+        self._on_skin = senses_skin and not off
         self.fault = causes.HARDWARE_FAULT if self._faults.update(fault) else ""
         if not self._gaps.update(condition == LOST):
             self._missing = ""
@@ -100,6 +105,7 @@ class SignalLoss:
         self._follow_heartbeat(condition)
         step = -_PRESENCE_DRAIN if self.no_heartbeat_s else 1
         self._presence = max(0, min(self._presence + step, _PRESENCE_MOST))
+        self.empty_s = 0 if self.vanished() or not self.no_heartbeat_s else self.empty_s + 1
         self._follow_windows()
         self.cause = self._missing or self._absence or self._unjudged
 
@@ -111,9 +117,8 @@ class SignalLoss:
 
     def vanished(self) -> bool:
         """The driver's heartbeat has gone, though the source says that it is still on the skin."""
-        on_skin = self._senses_skin and self.driver_seen and self._off_body_s < OFF_BODY_S
         gone = bool(self._absence) or self._heartless_s >= VANISHED_S
-        return on_skin and gone and self._presence < _PRESENT_FROM
+        return self._on_skin and self.driver_seen and gone and self._presence < _PRESENT_FROM
 
     def cab_may_be_empty(self) -> bool:
         """The cause is what a driver who got out would leave behind."""

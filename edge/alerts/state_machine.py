@@ -104,6 +104,7 @@ class StateMachine:
         self._driver_state = LEARNING
         self._check_cause = ""  # of the latest check
         self._delay_ms = 0  # of its answer
+        self._pressed_at_wheel = False  # the slump itself can pull an electrode off
         self._alerted = False  # a drowsiness alert awaits its `cleared`
         self.configure(settings)
 
@@ -181,7 +182,7 @@ class StateMachine:
         self._set_button(BUTTON_READY)
         if shift.presence == ABSENT and not loss.off_body:
             shift.presence = UNSEEN
-        self._delay_ms = delay_ms
+        self._delay_ms, self._pressed_at_wheel = delay_ms, shift.at_wheel()
         if self.state == NAP:
             if voice.time_s - self._entered_s <= NAP_DEAF_S:
                 return
@@ -209,7 +210,8 @@ class StateMachine:
 
     def hold(self) -> None:
         """The button has been down for ten seconds, as under a driver who has slumped onto it."""
-        if (self.shift.at_wheel() or not self.idle()) and self._fire(HOLD):
+        someone = self._pressed_at_wheel or self.shift.at_wheel() or not self.idle()
+        if someone and self._fire(HOLD):
             self._alert(causes.HELD_DOWN)
 
     def let_go(self) -> None:
@@ -234,6 +236,10 @@ class StateMachine:
             shift.learn_from_s = UNTIL_BREAK
             self._voice.say("nap", "begun")
             self._voice.play(NAP_BEGUN)
+
+    def expect_driver(self) -> None:
+        """A restart cut off a check for a driver who had no heartbeat to show."""
+        self._loss.driver_seen = True
 
     def battery_low(self) -> None:
         """The sensor's battery is nearly empty."""
@@ -285,10 +291,16 @@ class StateMachine:
             if not self.schedule.wait_s(row):
                 self._ask(row[0], CHECK_DUE)
         elif self.button != BUTTON_READY and shift.at_wheel() and not self._loss.off_body:
-            vanished = shift.owed == causes.VANISHED
-            drowsy = self._driver_state == DROWSY and shift.drowsy_signs
-            if (vanished or drowsy) and burst_allowed(shift) and self._fire(BURST_DUE):
-                self._alert(causes.VANISHED_ALERT if vanished else causes.HEART_ALERT)
+            if shift.owed == causes.VANISHED:
+                cause = causes.VANISHED_ALERT
+            elif shift.owed and self.button == BUTTON_FAULTY:
+                cause = causes.NO_ANSWER
+            elif self._driver_state == DROWSY and shift.drowsy_signs:
+                cause = causes.HEART_ALERT
+            else:
+                return
+            if burst_allowed(shift) and self._fire(BURST_DUE):
+                self._alert(cause)
 
     def _ask(self, cause: str, trigger: str) -> None:
         shift, loss = self.shift, self._loss
@@ -304,7 +316,7 @@ class StateMachine:
 
     def _escalate(self, elapsed_s: int) -> None:
         state, shift, loss = self.state, self.shift, self._loss
-        gone_s = loss.no_heartbeat_s if loss.heartbeat_lost() and not loss.vanished() else 0
+        gone_s = loss.empty_s if loss.heartbeat_lost() else 0
         if state == ALARM:
             gone_s = min(gone_s, elapsed_s)
         if gone_s >= NO_HEARTBEAT_S and self._fire(CAB_EMPTY):

@@ -47,7 +47,8 @@ DOUBT_S = const(7200)  # how long a reason for concern outlasts a stop of unknow
 # Lost monitoring.
 FAULT_AFTER_S = const(10)  # time enough for the main loop to restart the chip unheard
 STEADY_S = const(10)  # a flicker shorter than this is neither a driver nor a recovery
-OFF_BODY_S = const(5)  # of lead-off since the last steady heartbeat: the electrodes have come off
+OFF_BODY_S = const(5)  # of lead-off: the electrodes are off, until they are steadily on again
+REMOVED_S = const(30)  # and after this much they are off until there is a heartbeat
 VANISHED_S = const(70)  # without one while they are on, whatever `alerts.lost_after_s` is
 FITTING_S = const(120)  # from power-up, to put the electrodes on
 ROUGH_ROAD_S = const(60)  # noise can bury the beats this much longer than `alerts.lost_after_s`

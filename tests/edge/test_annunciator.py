@@ -58,7 +58,7 @@ def test_a_slump_onto_the_button_is_no_answer_and_letting_go_brings_a_check(box,
     box.run(down_s).rig.press_button(True)
     status = box.run(10.2).request("status")
     assert status["checks"]["asked"] == 1 and status["checks"]["answered"] == 0
-    assert (status["alerting"], status["button"]) == ("alarm", "ready")
+    assert (status["alerting"], status["button"], status["fault"]) == ("alarm", "ready", None)
     box.run(5).rig.press_button(False)
     status = box.run(1).request("status")
     assert (status["fault"], status["alerting"], status["checks"]["asked"]) == (None, "check", 2)

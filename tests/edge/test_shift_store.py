@@ -11,7 +11,7 @@ from edge.alerts.patterns import BREAK_REMINDER
 from edge.alerts.transitions import ALARM, CHECK
 from edge.disk import Disk
 from edge.ports.linux.disk import PosixDisk
-from edge.records import LEAD_OFF
+from edge.records import FLAT, LEAD_OFF
 from edge.shift_store import ShiftStore
 from tests.support.box import Bench, PowerCut, failing_disk, steady_ecg
 from tests.support.cab import BUTTON, Cab
@@ -82,6 +82,38 @@ def test_a_clock_that_comes_late_puts_the_guess_right(wait_s, stop_h, wheel_s):
     cab = Cab().set_clock(8).run(3000).restart().run(wait_s, condition=LEAD_OFF).run(60)
     cab.set_clock(8 + 3060 / 3600 + stop_h).run(1)
     assert cab.alerts.shift.wheel_s == pytest.approx(wheel_s, abs=20)
+
+
+def test_a_late_clock_that_shows_a_night_drops_the_last_days_alarm():
+    cab = Cab(BUTTON).set_clock(8).until(ALARM).run(2).restart().run(2).set_clock(32)
+    assert not cab.run(1500).named("check")[1:]
+
+
+def test_a_nap_begun_just_after_a_restart_runs_its_course():
+    cab = Cab(BUTTON).run(100).restart().run(15, condition=LEAD_OFF)
+    cab.alerts.begin_nap()
+    assert cab.until(CHECK, condition=LEAD_OFF).time_s == 115 + 1200
+
+
+def test_a_cut_does_not_turn_a_vanished_heartbeat_into_an_empty_cab():
+    flat = {"condition": FLAT, "skin": True}
+    cab = Cab(BUTTON).run(100, skin=True).until(ALARM, **flat).run(2, **flat).restart()
+    assert cab.run(200, **flat).alerts.alarming()
+
+
+def test_an_alarm_cut_off_with_the_button_still_down_gets_a_burst():
+    cab = Cab(BUTTON).until(ALARM).run(2).restart()
+    cab.alerts.button_failed()
+    assert len(cab.run(600).coded("alert.drowsy.no_answer")) == 2
+
+
+@pytest.mark.parametrize(("away_s", "stop_s", "wheel_s"), [(0, 1000, 3000), (20, 900, 0)])
+def test_a_record_that_may_be_minutes_old_makes_no_break_of_driving(away_s, stop_s, wheel_s):
+    cab = Cab().set_clock(8).run(3000).run(away_s, condition=LEAD_OFF)
+    later = Cab()
+    later.monitor.clock.set(cab.monitor.clock.utc_s + stop_s, 0, "rtc")
+    ShiftStore(cab.disk, later.monitor, 300)
+    assert later.alerts.shift.wheel_s == pytest.approx(wheel_s, abs=20)
 
 
 def test_a_clock_that_went_back_leaves_the_stop_unknown():

@@ -29,9 +29,7 @@ _RIPPLE = const(16)  # 3 µV, added to each flank, so that a wave on a slope is 
 _P_DISTANCE_COST = const(4)  # in sixteenths, times the squared bins from the usual place
 _T_DISTANCE_COST = const(12)
 _FAR_COST = const(72)  # and no more, so that a plain T is found however long QT is
-_UPRIGHT = const(
-    14
-)  # of two like lobes, P is the positive one, and T points as P does
+_UPRIGHT = const(14)  # of two like lobes, P is the positive one, and T points as P does
 _INCUMBENT = const(6)  # no hopping between near equals
 
 

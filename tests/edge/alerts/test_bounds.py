@@ -63,6 +63,9 @@ def working_day(seed, button=True):
         elif deed == "press" and button:
             cab.press()
         elif deed == "hold" and button:
+            for _ in range(rng.choice([0, 600])):  # perhaps onto a check
+                if cab.run(1, **signal).alerts.calling():
+                    break
             cab.alerts.press(500)
             cab.run(10, **signal).alerts.hold()
             if cab.run(rng.choice([1, 30, 700]), **signal).alerts.idle():

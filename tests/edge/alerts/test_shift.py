@@ -96,8 +96,23 @@ def test_a_vanished_heartbeat_is_asked_after_even_when_the_hour_is_full():
 
 
 def test_electrodes_taken_off_and_left_touching_are_an_empty_cab():
-    cab = Cab(BUTTON).run(100, skin=True).run(6, condition=LEAD_OFF, skin=True)
+    cab = Cab(BUTTON).run(100, skin=True).run(40, condition=LEAD_OFF, skin=True)
     assert not cab.run(3000, condition=FLAT, skin=True).named("check")
+
+
+@pytest.mark.parametrize(("jolt", "seconds"), [(LEAD_OFF, 6), (LEAD_OFF, 20), (LOST, 15)])
+def test_a_jolt_to_the_signal_neither_hides_a_vanished_heartbeat_nor_ends_its_alarm(jolt, seconds):
+    cab = Cab(BUTTON).run(100, skin=True).run(seconds, condition=jolt, skin=True)
+    assert cab.until(ALARM, condition=FLAT, skin=True).coded("check.no_heartbeat")[0] < 190
+    cab.run(150, condition=FLAT, skin=True).run(6, condition=jolt, skin=True)
+    assert cab.run(60, condition=FLAT, skin=True).alerts.alarming()
+
+
+def test_a_slump_that_pulls_an_electrode_off_still_raises_the_alarm():
+    cab = Cab(BUTTON).run(100, skin=True).run(2, condition=LEAD_OFF, skin=True)
+    cab.alerts.press(0)
+    cab.run(10, condition=LEAD_OFF, skin=True).alerts.hold()
+    assert cab.alerts.state == ALARM
 
 
 def test_a_quiet_strap_gets_the_reminder_and_not_the_alarm():
