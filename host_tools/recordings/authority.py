@@ -33,13 +33,12 @@ def is_ecg(column: Column, name: str, flags: Flags, is_lead: bool, is_timed: boo
     """If not, it is beats. The format may say that it `is_lead`, and a clock makes it timed."""
     if flags.unit:
         return flags.unit in MILLIVOLTS
-    if channels.says_rr(name):  # unless --fs says otherwise, and the numbers bear that out
-        return bool(flags.fs and _has_qrs(column, flags.fs) and _doubt(column, flags))
-    if is_lead or channels.ecg_channels([name]) or column.unit in MILLIVOLTS:
+    says_rr = channels.says_rr(name)
+    if not says_rr and (is_lead or channels.ecg_channels([name]) or column.unit in MILLIVOLTS):
         return True
-    if seconds_in(column.unit) or checks.are_times(column.values):
-        return False
-    return _guess_is_ecg(column, name, flags, is_timed)
+    if says_rr or seconds_in(column.unit):  # unless --fs says otherwise, and a QRS bears that out
+        return bool(flags.fs and _has_qrs(column, flags.fs) and _doubt(column, flags))
+    return not checks.are_times(column.values) and _guess_is_ecg(column, name, flags, is_timed)
 
 
 def _guess_is_ecg(column: Column, name: str, flags: Flags, is_timed: bool) -> bool:

@@ -16,7 +16,7 @@ SAMPLES = "samples"  # of intervals or beat times, at a rate given apart
 
 # A micro sign that went through the wrong code page comes out as "?" or as other letters.
 _MICRO = r"(?:u|micro|mc|\?|[^\x00-\x7f]{1,3})"
-_SECOND = r"(?:s|se[ck]s?|seconds?|sekunden?|se[cg][ou]nd[eio]s?)"
+_SECOND = r"(?:s|se[ck]s?|seconds?|sekunden?|se[cg][ou]nd[eio][ns]?)"
 _SPELLINGS = {
     "V": r"v|volts?|в",
     "mV": r"(?:m|milli)(?:v|volts?)|мв",

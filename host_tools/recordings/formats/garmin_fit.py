@@ -30,8 +30,8 @@ def read(path: Path, flags: Flags) -> Recording:
             "and record with a chest strap."
         )
     notes = [f"Pauses ({len(pauses)}) became gaps."] if pauses else []
-    values, is_gap = np.array(rr_s), np.isin(np.arange(len(rr_s)), pauses)
-    column = Column(path, "a FIT file", "its hrv messages", values, "s", notes=notes, is_gap=is_gap)
+    column = Column(path, "a FIT file", "its hrv messages", np.array(rr_s), "s", None, notes)
+    column.gaps.extend(pauses)
     return from_intervals(column, flags)
 
 

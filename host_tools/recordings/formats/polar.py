@@ -1,7 +1,6 @@
 """Polar's own files: `.hrm`, Flow's RR export, and those of Polar Sensor Logger."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -47,7 +46,8 @@ def _flow(text: TextFile, flags: Flags) -> Recording | None:
     if "duration" not in names or "offline" not in names:
         return None
     intervals, offline = (load_column(table, names.index(n)) for n in ("duration", "offline"))
-    return from_intervals(replace(intervals, is_gap=offline.values > 0), flags)
+    intervals.gaps.extend(np.flatnonzero(offline.values > 0))
+    return from_intervals(intervals, flags)
 
 
 def _sensor_logger(text: TextFile, flags: Flags) -> Recording:

@@ -56,7 +56,8 @@ def _has_rhythm(values: Floats) -> bool:
     if len(values) < 20:
         return len(values) > 1 and bool(values.max() < 3 * values.min())
     change = min(np.median(np.abs(values[lag:] - values[:-lag])) for lag in range(1, 6))
-    return bool(change < 0.4 * np.median(values) and not (np.diff(values) > 0).all())
+    is_late_clock = (np.diff(values) > 0).all() and 0.4 < change < 1.5  # in s, from 150 s on
+    return bool(change < 0.4 * np.median(values) and not is_late_clock)
 
 
 def only_rise(values: Floats) -> bool:
@@ -64,8 +65,12 @@ def only_rise(values: Floats) -> bool:
 
 
 def are_times(values: Floats) -> bool:
-    """Intervals also rise as the heart slows, but not sixfold and not past 4000 ms."""
-    return only_rise(values) and not (values[-1] < 6 * values[0] and values[-1] < 4000)
+    """Intervals in s or ms also rise as the heart slows, but gently and within their range."""
+    if not only_rise(values):
+        return False
+    first, last = values[[0, -1]] / (1 if values[-1] <= RR_RANGE_S[1] else 1000)
+    in_range = RR_RANGE_S[0] <= first and last <= RR_RANGE_S[1]
+    return not (in_range and (last < 2 * first or last - first < 0.05 * len(values)))
 
 
 def are_ticks(times: Floats) -> bool:

@@ -30,7 +30,7 @@ class Column:
     stamps: Floats | None = None
     stamp_unit: str | None = None
     is_clock: bool = False  # the times count from midnight, not from the start
-    is_gap: NDArray[np.bool_] | None = None  # per value: it is time with no beats, not an interval
+    gaps: list[int] = field(default_factory=list)  # values that are time with no beats in it
 
     def known(self) -> "Column":
         """Without the values and times that are missing."""

@@ -19,9 +19,6 @@ def from_intervals(column: Column, flags: Flags) -> BeatRecording:
     units = _weighed(column, column.values, flags, is_timed=column.stamps is not None)
     unit, scale = next(iter(units.items()))
     stamps = column.stamps
-    if (foreign := checks.of_other_kinds(values * scale)).any():
-        column.notes.append("The values that are too small were left out.")
-        values, stamps = values[~foreign], None if stamps is None else stamps[~foreign]
     if stamps is None:
         if waves.is_smooth(known):
             column.notes.append("The intervals are smoother than a real heart's; are they made up?")
@@ -29,7 +26,11 @@ def from_intervals(column: Column, flags: Flags) -> BeatRecording:
             column.notes.append(f"In {unit}, the heart rate is over 200. Check --unit.")
         rr_s = values * scale
         ends_s = placing.summed(column, rr_s)
+        rr_s[column.gaps] = np.nan
     else:
+        if (foreign := checks.of_other_kinds(values * scale)).any():
+            column.notes.append("The values that are too small were left out.")
+            values, stamps = values[~foreign], stamps[~foreign]
         if stamps[-1] < stamps[0] and (np.diff(stamps) <= 0).all():
             column.notes.append("The rows run from newest to oldest, and were turned round.")
             values, stamps = values[::-1], stamps[::-1]
@@ -37,8 +38,6 @@ def from_intervals(column: Column, flags: Flags) -> BeatRecording:
             values, stamps = known, stamps[~np.isnan(values)]
         unit, stamp_scale = _in_step(column, values, stamps, units)
         rr_s, ends_s = placing.timed(column, values * units[unit], stamps * stamp_scale)
-    if column.is_gap is not None:
-        rr_s = np.where(column.is_gap[~foreign], np.nan, rr_s)
     return column.recording("RR intervals", unit, flags, *placing.beats(ends_s, rr_s))
 
 

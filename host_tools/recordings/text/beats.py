@@ -7,7 +7,7 @@ import numpy as np
 
 from host_tools.errors import InputError
 from host_tools.recordings.annotations import BEAT_SYMBOLS, OTHER_SYMBOLS
-from host_tools.recordings.channels import says_rr
+from host_tools.recordings.channels import says_rr, words
 from host_tools.recordings.intervals.checks import are_ticks
 from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_beat_times, from_intervals
@@ -79,7 +79,7 @@ def column_of(
 ) -> Column:
     """The values, with all that the table states of them."""
     layout, name = table.layout, table.layout.names[value]
-    unit = table.unit(value) or (SAMPLES if says_rr(name) and "sample" in name.lower() else None)
+    unit = table.unit(value) or (SAMPLES if says_rr(name) and "sample" in words(name)[-1] else None)
     label = label or (repr(name[:40]) if name else "its rising column")
     column = Column(table.path, layout.kind, label, values, unit, layout.stated_fs, table.notes)
     if time is None:

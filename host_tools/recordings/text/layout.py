@@ -138,8 +138,8 @@ def _header(
     for number in worded:
         if number > header and _is_units(worded[number]):
             pairs = zip_longest(names, worded[number], fillvalue="")
-            units = [(n, unit_in(u) or unit_in(n) or unit_in(f"({u})")) for n, u in pairs]
-            names = [name if unit == unit_in(name) else f"{name} ({unit})" for name, unit in units]
+            units = [(n, unit_in(u) or unit_in(n) or unit_in(f"[{u}]")) for n, u in pairs]
+            names = [name if unit == unit_in(name) else f"{name} [{unit}]" for name, unit in units]
     # A damaged first row of values is not skipped, so that reading it names the fault.
     under = [
         n for n in nearby if n > header and _may_be_values(rows[n]) and not is_comment(lines[n])

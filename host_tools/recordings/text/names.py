@@ -11,9 +11,9 @@ _TIME = re.compile(
     r"|^(t|ts|tid|date|utc)$"
 )
 _BRACKETS = re.compile(r"[(\[（]([^)\]）]*)")
-# In brackets, a lower-case word or a multiple of a unit is taken for a unit, but for these remarks.
-_UNIT = re.compile(r"[a-zµμ]+|[a-zµμ]+ ?[*/] ?[\d.]+|[\d./]+ ?[a-zµμ]+")
-_REMARK = re.compile(r"raw|clean|\w+ed|(orig|rel|abs|norm|filt)\w*|unix|utc|epoch|local|d(ays?)?")
+# What passes for a unit: a word in square brackets, a plural in round ones, or a multiple.
+_UNIT = re.compile(r"(?:(?<=\[)[a-z]+|[a-z]+s|bpm|[a-z]+ ?[*/] ?[\d.]+|[\d./]+ ?[a-z]+)(?=[)\]])")
+_REMARK = re.compile(r"raw|clean|\w+ed|rel|abs|unix|utc|epoch|local|days")
 
 
 def says_time(name: str) -> bool:
@@ -33,7 +33,7 @@ def is_known(name: str) -> bool:
 
 def unit_in(name: str) -> str | None:
     """The unit that a name has in brackets or ends with. An unknown one is given as it stands."""
-    bracketed = [text.strip() for text in _BRACKETS.findall(name)]
-    known = map(unit_named, bracketed + words(_BRACKETS.sub("", name))[-1:])
-    unknown = (text for text in bracketed if _UNIT.fullmatch(text) and not _REMARK.fullmatch(text))
+    known = map(unit_named, _BRACKETS.findall(name) + words(_BRACKETS.sub("", name))[-1:])
+    found = (_UNIT.match(name, bracket.start(1)) for bracket in _BRACKETS.finditer(name))
+    unknown = (unit[0] for unit in found if unit and not _REMARK.fullmatch(unit[0]))
     return next(filter(None, chain(known, unknown, map(unit_named, words(name)[-1:]))), None)

@@ -138,7 +138,13 @@ def test_an_unknown_unit_is_never_dropped(tmp_path):
     for header in ("t,rr [cs]", "t,RR (0.1 ms)", "t,rr\ns,jiffies"):
         with pytest.raises(InputError, match="whose length is not known"):
             opened(tmp_path, f"{header}\n" + lines(ENDS, RR))
-    for header in ("RR (raw)", "RR (Polar H10)", "RR [corrected] (ms)", "RR (milisegundos)"):
+    for header in (
+        "RR (raw)",
+        "RR (chest)",
+        "RR (Sample 1)",
+        "RR [corrected] (ms)",
+        "RR (milisegundos)",
+    ):
         assert_same_beats(opened(tmp_path, f"{header}\n" + lines(RR)))
     assert "'adu'" in opened(tmp_path, "time,ecg [adu]\n" + lines(TIMES, COUNTS)).notes[0]
 

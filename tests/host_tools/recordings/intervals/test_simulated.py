@@ -9,6 +9,7 @@ PULSES = {
     "constant": np.full(400, 86.0),
     "fast": np.full(100, 175.0),
     "slowing": np.linspace(180, 36, 1000),
+    "slowing steeply": 60000 / np.linspace(330, 2000, 200),
     "up and down": np.interp(np.arange(600), [0, 200, 400, 600], [60, 170, 50, 90]),
     "steps": np.repeat([60.0, 120, 35, 180, 70], 600),
     "sharp turns": 60 + 30 * abs(np.arange(1500) / 75 % 2 - 1),
