@@ -1,6 +1,5 @@
 """Reads WFDB annotation files, as reference labels or as an input of beats alone."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,10 +8,11 @@ from numpy.typing import NDArray
 
 from host_tools.errors import InputError
 from host_tools.recordings import physionet
+from host_tools.recordings.decoding import as_damage
 from host_tools.recordings.intervals import waves
 from host_tools.recordings.limits import RR_RANGE_S, check_size
 from host_tools.recordings.model import BeatRecording, Floats
-from host_tools.recordings.wfdb_header import check_path, header_beside, read_header
+from host_tools.recordings.wfdb_header import header_beside, read_header
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 OTHER_SYMBOLS = tuple("[!]x()ptu`'^|~+sT*D=\"@")
@@ -90,9 +90,7 @@ def looks_like_annotations(file: Path, head: bytes) -> bool:
         return False
     if header_beside(file) or file.suffix.lower() in _USUAL_SUFFIXES:
         return True
-    with file.open("rb") as stream:
-        stream.seek(-len(_END_MARK), os.SEEK_END)
-        whole = stream.read() == _END_MARK
+    whole = not np.fromfile(file, "u1", offset=file.stat().st_size - len(_END_MARK)).any()
     # The samples of a 12-bit converter parse too, as beats of a few kinds.
     steps = [word % 1024 for word in words if 0 < word // 1024 < _SKIP]
     return whole and not waves.is_ecg(np.array(steps, float))
@@ -101,16 +99,16 @@ def looks_like_annotations(file: Path, head: bytes) -> bool:
 def _read(file: Path, fs: float | None) -> Annotations:
     import wfdb
 
-    check_path(file)
-    _check_whole(file)
+    if "::" in str(file.absolute()):  # the library would take what is before it as the path
+        raise InputError(f'Annotations cannot be read from a path with "::". Move {file}.')
+    check_size(str(file), size := file.stat().st_size, _MAX_MB, "an annotation file")
+    if size % 2 or not file.read_bytes().endswith(_END_MARK):
+        cause = "is truncated or is not a WFDB annotation file" if size else "is empty"
+        raise InputError(f"{file} {cause}. Copy or download it again.")
     header = header_beside(file)
     header_fs = read_header(header).fs if header and fs is None else None
-    try:
+    with as_damage(file, "WFDB annotation file"):
         marks = wfdb.rdann(str(file.absolute().with_suffix("")), file.suffix[1:])
-    except (ValueError, LookupError, TypeError) as error:
-        raise InputError(
-            f"{file} is damaged or is not a WFDB annotation file. Copy or download it again."
-        ) from error
     fs = fs or marks.fs or header_fs
     if not fs:
         raise InputError(
@@ -118,11 +116,3 @@ def _read(file: Path, fs: float | None) -> Annotations:
             f"Put {file.stem}.hea beside it, or give the rate with --fs."
         )
     return Annotations(marks.sample / float(fs), np.array(marks.symbol, str), file, float(fs))
-
-
-def _check_whole(file: Path) -> None:
-    size = file.stat().st_size
-    check_size(str(file), size, _MAX_MB, "an annotation file")
-    if size % 2 or not file.read_bytes().endswith(_END_MARK):
-        cause = "is truncated or is not a WFDB annotation file" if size else "is empty"
-        raise InputError(f"{file} {cause}. Copy or download it again.")

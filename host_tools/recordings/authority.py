@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from host_tools.errors import InputError
 from host_tools.recordings import channels, heartbeats
 from host_tools.recordings.intervals import checks
 from host_tools.recordings.intervals.column import Column
@@ -23,9 +22,7 @@ def channel_in_question(file: str, names: Sequence[str], flags: Flags, has_ecg: 
     if flags.channel is not None:
         return channels.find_channel(file, names, flags.channel)
     wants_ecg = flags.unit in MILLIVOLTS if flags.unit else has_ecg
-    intervals = [
-        index for index, name in enumerate(names) if channels.says_rr(name) and not wants_ecg
-    ]
+    intervals = [] if wants_ecg else [i for i, name in enumerate(names) if channels.says_rr(name)]
     return 0 if len(names) == 1 else next(iter(intervals), None)
 
 
@@ -84,8 +81,5 @@ def _is_rather_ecg(column: Column, fs: float, flags: Flags) -> bool:
         return False
     if flags.channel is not None or values.std() < 0.01 * values.mean():  # a converter at rest
         return True
-    raise InputError(
-        f"The numbers in {column.path} show no heartbeat as an ECG at {fs:g} Hz, and could be RR "
-        "intervals. If they are, add --unit samples or --unit ms. If they are an ECG, add "
-        "--channel 0."
-    )
+    doubt = f"--fs suggests an ECG, though one with no heartbeat at {fs:g} Hz."
+    raise column.refusal(doubt, values, flags, "--channel 0")

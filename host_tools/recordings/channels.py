@@ -1,8 +1,9 @@
-"""What the names of a file's channels say of them."""
+"""What the names of a file's channels and columns say of them."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import chain
 
 from host_tools.errors import InputError
 from host_tools.recordings.units import SECONDS, unit_named
@@ -33,6 +34,14 @@ _SUMMARY = re.compile(
 )
 _HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate|pulse?( rate)?|herzfrequenz)\b")
 NOT_HEART_RATES = "Heart rates are averages that hide the beats; export RR intervals or an ECG."
+_TIME = re.compile(
+    r"time|elapsed|clock|epoch|since|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|時刻|시간"
+    r"|^(t|ts|tid|date|utc)$"
+)
+_BRACKETS = re.compile(r"[(\[（]([^)\]）]*)")
+# What passes for a unit: a word in square brackets, a plural in round ones, or a multiple.
+_UNIT = re.compile(r"(?:(?<=\[)[a-z]+|[a-z]+s|bpm|[a-z]+ ?[*/] ?[\d.]+|[\d./]+ ?[a-z]+)(?=[)\]])")
+_REMARK = re.compile(r"raw|clean|\w+ed|rel|abs|unix|utc|epoch|local|days")
 _LISTED = 40  # channels in one message
 
 
@@ -77,6 +86,29 @@ def is_surely_ecg(name: str) -> bool:
     """Whether nothing but an ECG goes by this name."""
     doubtful = _DOUBTFUL_LEAD.fullmatch(stem(name) or "v")
     return says_ecg(name) or (is_lead(name) and not doubtful)
+
+
+def says_time(name: str) -> bool:
+    return bool(_TIME.search(stem(name)))
+
+
+def says_beat_times(name: str) -> bool:
+    """Asked of a rising column with no measurement beside it."""
+    marks = re.search(r"peak|beat|qrs|\brr?\b", stem(name))
+    return is_generic(name) or says_time(name) or bool(marks)
+
+
+def is_known(name: str) -> bool:
+    """Whether a row with this cell is likely to be the header."""
+    return says_rr(name) or says_ecg(name) or says_time(name) or is_lead(name) or name == "duration"
+
+
+def unit_in(name: str) -> str | None:
+    """The unit that a name has in brackets or ends with. An unknown one is given as it stands."""
+    known = map(unit_named, _BRACKETS.findall(name) + words(_BRACKETS.sub("", name))[-1:])
+    found = (_UNIT.match(name, bracket.start(1)) for bracket in _BRACKETS.finditer(name))
+    unknown = (unit[0] for unit in found if unit and not _REMARK.fullmatch(unit[0]))
+    return next(filter(None, chain(known, unknown, map(unit_named, words(name)[-1:]))), None)
 
 
 def ecg_channels(names: Sequence[str]) -> list[int]:

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from host_tools.recordings.model import EcgRecording, Floats
-from host_tools.recordings.runs import Ints
+from host_tools.recordings.model import EcgRecording, Floats, Ints
 
 SHORTEST_S = 4.0  # holds three beats at any usual pulse
 
@@ -30,8 +29,11 @@ def qrs_height(lead: EcgRecording) -> float | None:
 
 def is_smooth(lead: EcgRecording) -> bool:
     """As slow as a pulse wave or breathing: not even a noisy ECG."""
-    sharp = [_is_sharp(probe, lead.fs) for probe in _probes(lead)]
-    return 2 * sum(sharp) < len(sharp)
+    sharp = []
+    for spectrum, hz in (_spectrum(probe, lead.fs) for probe in _probes(lead)):
+        slow, fast = np.histogram(hz, [1, 10, 25], weights=np.abs(spectrum) ** 2)[0]
+        sharp.append(fast > _MIN_SHARPNESS * slow)
+    return bool(2 * sum(sharp) < len(sharp))
 
 
 def qrs_peaks(samples: Floats, fs: float, contrast: float = _MIN_CONTRAST) -> Ints:
@@ -85,15 +87,6 @@ def _height(samples: Floats, peaks: Ints, fs: float) -> float:
 def _spectrum(samples: Floats, fs: float) -> tuple[np.ndarray, np.ndarray]:
     level = samples - np.linspace(samples[0], samples[-1], len(samples))  # the ends then meet
     return np.fft.rfft(level), np.fft.rfftfreq(len(samples), 1 / fs)
-
-
-def _is_sharp(samples: Floats, fs: float) -> bool:
-    spectrum, hz = _spectrum(samples, fs)
-    fast, slow = (
-        np.sum(np.abs(spectrum[(hz >= low) & (hz < high)]) ** 2)
-        for low, high in ((10, 25), (1, 10))
-    )
-    return bool(fast > _MIN_SHARPNESS * slow)
 
 
 def _probes(lead: EcgRecording) -> Iterator[Floats]:

@@ -1,6 +1,6 @@
 """What a reader returns: an ECG, or beats alone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from host_tools.recordings.resample import Floats, chip_rate_chunks
+from host_tools.recordings.resample import Floats, Reader, chip_rate_chunks
+
+Ints = NDArray[np.int64]
 
 
 class Flags(NamedTuple):
@@ -28,7 +30,7 @@ class EcgRecording:
     channel: str
     fs: float  # the lead's own rate
     length: int  # in samples at that rate
-    read: Callable[[int, int], Floats]  # samples from start up to stop, at that rate
+    read: Reader  # at that rate
     notes: tuple[str, ...] = ()  # assumptions that the user should hear of
     presumed: bool = False  # neither the file nor the user says that this is an ECG
     kind: str = "an ECG"  # of file

@@ -4,7 +4,6 @@ Readers are imported when needed, since wfdb alone takes longer to load than an 
 """
 
 import math
-import shutil
 import tempfile
 import weakref
 from dataclasses import replace
@@ -16,6 +15,7 @@ from host_tools.output import user_path
 from host_tools.recordings import physionet
 from host_tools.recordings.annotations import looks_like_annotations, open_annotations
 from host_tools.recordings.decoding import EXPORT, read_head, refuse_foreign, text_encoding
+from host_tools.recordings.formats.archive import unpack
 from host_tools.recordings.formats.signatures import binary_format
 from host_tools.recordings.limits import check_duration
 from host_tools.recordings.model import EcgRecording, Flags, Recording
@@ -87,14 +87,10 @@ def _open_file(path: Path, flags: Flags, origin: Path) -> Recording:
         text = TextFile(path, encoding)
         return bids.read(text, origin, flags) or text_formats.read_text(text, flags)
     if path.suffix.lower() == ".dat":
-        if header := header_beside(path):
-            raise InputError(
-                f"{header} does not list {path.name} as a signal file. "
-                "Give the file back the name that stands in the header."
-            )
+        fault = f"does not list {path.name}" if header_beside(path) else "is missing"
         raise InputError(
-            f"{path} is binary, and its WFDB header {path.stem}.hea is missing. "
-            "Put the header in the same folder."
+            f"{path} is binary, and its WFDB header {path.stem}.hea {fault}. Put the header in the "
+            "same folder, and keep the name that it gives the signal file."
         )
     if path.suffix.lower() not in ("", *STANDALONE_SUFFIXES) and looks_like_annotations(path, head):
         return open_annotations(path, flags.fs)
@@ -102,19 +98,15 @@ def _open_file(path: Path, flags: Flags, origin: Path) -> Recording:
 
 
 def _open_archive(path: Path, flags: Flags) -> Recording:
-    from host_tools.recordings.formats.archive import unpack
-
-    folder = Path(tempfile.mkdtemp(prefix="cabpulse-"))
+    folder = tempfile.TemporaryDirectory(prefix="cabpulse-")
+    target = Path(folder.name, path.stem)
     try:
-        recording = _open_file(unpack(path, folder), flags, path)
-    except BaseException as error:
-        shutil.rmtree(folder)
-        if isinstance(error, InputError):
-            message = str(error).replace(str(folder / path.stem), f"{path} (unpacked)")
-            raise InputError(message) from error
-        raise
+        recording = _open_file(unpack(path, target), flags, path)
+    except InputError as error:
+        folder.cleanup()
+        raise InputError(str(error).replace(str(target), f"{path} (unpacked)")) from error
     # An ECG is read piece by piece, so its file must last as long as its `read`.
-    weakref.finalize(getattr(recording, "read", recording), shutil.rmtree, folder, True)
+    weakref.finalize(getattr(recording, "read", recording), folder.cleanup)
     return replace(recording, files=(path, *recording.files[1:]))
 
 

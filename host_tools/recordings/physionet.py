@@ -15,6 +15,7 @@ from host_tools.recordings.wfdb_header import NOTHING, STANDALONE_SUFFIXES, read
 
 BEAT_EXTENSIONS = ("atr", "ecg", "qrs")  # where a record with no signal keeps its beats
 
+_SITE = "https://physionet.org"
 _PREFIX = "physionet:"
 _PART = r"\w[-\w.+]*"  # never "..", so that nothing is written outside the cache
 _VERSION = r"\d+\.\d+(?:\.\d+)?"
@@ -53,40 +54,32 @@ class _Folder:
 
         cache = Path(os.environ.get("CABPULSE_CACHE") or user_cache_path("cabpulse"))
         self.cache = cache / "physionet" / database / (version or "") / below
-        self._site = (os.environ.get("CABPULSE_PHYSIONET_URL") or "https://physionet.org").rstrip(
-            "/"
-        )
+        self._site = (os.environ.get("CABPULSE_PHYSIONET_URL") or _SITE).rstrip("/")
         self._database, self._version, self._below = database, version, below
 
     def get(self, name: str) -> Path:
         if not re.fullmatch(_PART, name, re.ASCII):
             raise InputError(f"The record names the file {name!r}, which is not a plain file name.")
-        if not (self.cache / name).is_file():
-            self._prepare_cache()
-            with staged(self.cache) as scratch, (scratch / name).open("wb") as file:
-                _download(f"{self._url}{name}", file)
-        return self.cache / name
-
-    def _prepare_cache(self) -> None:
+        if (self.cache / name).is_file():
+            return self.cache / name
         with suppress(OSError):
             self.cache.mkdir(parents=True, exist_ok=True)
         if not (self.cache.is_dir() and os.access(self.cache, os.W_OK)):
-            raise CabpulseError(
-                f"Cannot write into the cache {self.cache}. Set CABPULSE_CACHE to another folder."
-            )
+            raise CabpulseError(f"Cannot write into {self.cache}. Point CABPULSE_CACHE elsewhere.")
+        with staged(self.cache) as scratch, (scratch / name).open("wb") as file:
+            _download(f"{self._url}{name}", file)
+        return self.cache / name
 
     @cached_property
     def _url(self) -> str:
-        version = self._version or self._latest_version()
-        return f"{self._site}/files/{self._database}/{version}/{self._below}"
-
-    def _latest_version(self) -> str:
-        """As the database's page states it. A mirror has no pages, and most databases are 1.0.0."""
+        """The latest version is on the database's page. A mirror has none, and most are 1.0.0."""
         page = BytesIO()
-        with suppress(_NotFoundError):
-            _download(f"{self._site}/content/{self._database}/", page)
+        if not self._version:
+            with suppress(_NotFoundError):
+                _download(f"{self._site}/content/{self._database}/", page)
         found = re.search(rf"Version:\s*({_VERSION})", page.getvalue().decode("latin-1"))
-        return found[1] if found else "1.0.0"
+        version = self._version or (found[1] if found else "1.0.0")
+        return f"{self._site}/files/{self._database}/{version}/{self._below}"
 
 
 def _fetch_record(folder: _Folder, record: str, is_segment: bool = False) -> Path:

@@ -3,15 +3,12 @@
 import os
 import tempfile
 import weakref
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from host_tools.recordings.model import Floats
-
-Ints = NDArray[np.int64]
+from host_tools.recordings.model import Floats, Ints
+from host_tools.recordings.resample import Reader
 
 
 class Spool:
@@ -41,12 +38,10 @@ class Runs:
 
     starts: Ints  # of each run on the time line
     offsets: Ints  # of each run in storage, and then the end of the last
-    read_stored: Callable[[int, int], Floats]
+    read_stored: Reader
 
     @classmethod
-    def place(
-        cls, starts: Floats, offsets: Ints, read_stored: Callable[[int, int], Floats]
-    ) -> "Runs":
+    def place(cls, starts: Floats, offsets: Ints, read_stored: Reader) -> "Runs":
         """Put each run at the sample nearest its start, but never over the run before."""
         skipped = np.maximum.accumulate(np.rint(starts).astype(np.int64) - offsets[:-1])
         return cls(offsets[:-1] + skipped, offsets, read_stored)

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from host_tools.recordings.limits import MIN_FS
-from host_tools.recordings.model import Floats
-from host_tools.recordings.runs import Ints
+from host_tools.recordings.model import Floats, Ints
 
 _SCALES = (1.0, 1e-3, 1e-6, 1e-9, 86400.0)  # seconds, down to nanoseconds, and spreadsheet days
 _FASTEST_HZ = 40_000  # under 1000 times the slowest, so that a step tells s from ms

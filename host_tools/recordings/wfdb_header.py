@@ -12,7 +12,7 @@ from pathlib import Path, PureWindowsPath
 
 from host_tools.errors import InputError
 from host_tools.recordings.channels import printable
-from host_tools.recordings.decoding import WESTERN_FALLBACK
+from host_tools.recordings.decoding import WESTERN_FALLBACK, as_damage
 
 STANDALONE_SUFFIXES = (".edf", ".bdf", ".csv", ".tsv", ".txt")  # never part of a record
 NOTHING = "~"  # in place of the name of a segment or a signal file
@@ -58,12 +58,6 @@ def header_beside(path: Path) -> Path | None:
     return next((header for header in candidates if header.is_file()), None)
 
 
-def check_path(path: Path) -> None:
-    """The library would take the part before a "::" as the whole path."""
-    if "::" in str(path.absolute()):
-        raise InputError(f'A WFDB file cannot be read from a path with "::". Move {path}.')
-
-
 def read_header(path: Path) -> Header:
     with path.open("rb") as file:
         content = file.read(_MAX_BYTES).removeprefix(b"\xef\xbb\xbf")
@@ -89,14 +83,10 @@ def read_header(path: Path) -> Header:
             f"segments. {_AGAIN}"
         )
     rows = [line.split() for line in lines[1 : promised + 1]]
-    try:
+    with as_damage(path, "WFDB header"):
         if record[1]:
             return Header(path, fs, frames, [], [(_base(row[0]), int(row[1])) for row in rows])
         return Header(path, fs, frames, [_signal(path, row) for row in rows], [])
-    except InputError:
-        raise
-    except (ValueError, IndexError, OverflowError) as error:
-        raise InputError(f"{path} is not a valid WFDB header. {_AGAIN}") from error
 
 
 def _signal(header: Path, fields: list[str]) -> SignalLine:

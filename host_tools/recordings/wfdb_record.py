@@ -15,7 +15,7 @@ Segments = list[tuple[Header, int]]  # each with its first frame
 
 def open_wfdb(record: Header, flags: Flags) -> EcgRecording:
     segments = _segments(record)
-    names = _names(segments[0][0])  # the layout segment, if there is one
+    names = [signal.name for signal in segments[0][0].signals]  # of the layout, if there is one
     return choose_lead(
         record.path, names, flags, lambda index: _open_signal(record, segments, names, index, flags)
     )
@@ -76,13 +76,9 @@ def _segments(record: Header) -> Segments:
     return segments
 
 
-def _names(segment: Header) -> list[str]:
-    return [signal.name for signal in segment.signals]
-
-
 def _position(segment: Header, names: list[str], index: int) -> int | None:
     """Where a segment keeps the chosen signal, if it has it."""
-    own = _names(segment)
+    own = [signal.name for signal in segment.signals]
     if own != names and names[index] not in own:
         return None
     position = index if own == names else own.index(names[index])

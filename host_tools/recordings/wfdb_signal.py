@@ -1,25 +1,23 @@
 """Reads any span of one signal of a single-segment WFDB record."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from host_tools.errors import InputError
-from host_tools.recordings.model import Floats
-from host_tools.recordings.runs import Ints
+from host_tools.recordings.decoding import as_damage
+from host_tools.recordings.model import Floats, Ints
 from host_tools.recordings.units import unit_named
-from host_tools.recordings.wfdb_header import Header, check_path
+from host_tools.recordings.wfdb_header import Header
 
-# For each format, the bits of a sample and the bytes that it takes; FLAC has no fixed size.
+# A format packs samples into little-endian words. For each: the bits of a sample, the bytes of a
+# word, and for each sample in it, the first bit and the width of its pieces, from high to low.
 _FORMATS = {
-    **{name: (int(name), Fraction(int(name), 8)) for name in ("8", "16", "24", "32")},
-    "61": (16, Fraction(2)),
-    "160": (16, Fraction(2)),
-    "80": (8, Fraction(1)),
-    "212": (12, Fraction(3, 2)),
-    "310": (10, Fraction(4, 3)),
-    "311": (10, Fraction(4, 3)),
-    **{name: (int(name) - 500, Fraction(0)) for name in ("508", "516", "524")},
+    **{str(bits): (bits, bits // 8, [[(0, bits)]]) for bits in (8, 16, 24, 32)},
+    **{f"{bits}0": (bits, bits // 8, [[(0, bits)]]) for bits in (8, 16)},  # with an offset
+    "61": (16, 2, [[(0, 8), (8, 8)]]),
+    "212": (12, 3, [[(0, 12)], [(12, 4), (16, 8)]]),
+    "310": (10, 4, [[(1, 10)], [(17, 10)], [(27, 5), (11, 5)]]),
+    "311": (10, 4, [[(0, 10)], [(10, 10)], [(20, 10)]]),
+    **{str(500 + bits): (bits, 0, []) for bits in (8, 16, 24)},  # FLAC
 }
 _DIFFERENCES = "8"  # the format that stores each sample as a step from the last
 _BLOCK_SAMPLES = 1 << 20  # decoded at once, over all the signals that share the file
@@ -34,9 +32,9 @@ class WfdbSignal:
         self.file, self.per_frame = self.line.file, self.line.per_frame
         self.unit = unit_named(self.line.unit)
         self._format = self.line.format
-        self._shared = [line for line in record.signals if line.file == self.file]
-        self._index = sum(line.file == self.file for line in record.signals[:index])
-        self._frame_samples = sum(line.per_frame for line in self._shared)
+        shared = [line for line in record.signals if line.file == self.file]
+        self._before = [line for line in record.signals[:index] if line.file == self.file]
+        self._offset, self._frame_samples = shared[0].offset, sum(s.per_frame for s in shared)
         self._block = max(_BLOCK_SAMPLES // self._frame_samples, 1)
         self._levels = [self.line.first_value]  # format 8: the value before each block
         self.frames = self._count_frames(record)
@@ -66,11 +64,11 @@ class WfdbSignal:
         size = self.file.stat().st_size
         if size == 0:
             raise InputError(f"{self.file} is empty. {_AGAIN}")
-        offset = self._shared[0].offset
-        if width := _FORMATS[self._format][1]:
-            held = max((size - offset) // (width * self._frame_samples), 0)
+        _, word, places = _FORMATS[self._format]
+        if word:
+            held = max((size - self._offset) * len(places) // (word * self._frame_samples), 0)
         else:
-            held = (self._flac_length() - offset) // self.per_frame
+            held = (self._flac(-1, 1)[1] - self._offset) // self.per_frame  # fails if cut off
         promised = record.frames or held
         if held < promised or not held:
             raise InputError(
@@ -78,71 +76,44 @@ class WfdbSignal:
             )
         return promised
 
-    def _flac_length(self) -> int:
-        import soundfile  # type: ignore[import-untyped]
-
-        try:
-            with soundfile.SoundFile(self.file) as flac:
-                flac.seek(flac.frames - 1)  # fails if the end has been cut off
-                flac.read(1)
-                return int(flac.frames)
-        except RuntimeError as error:
-            raise InputError(f"{self.file} is truncated or is not FLAC. {_AGAIN}") from error
-
     def _counts(self, first: int, last: int) -> Ints:
         counts = self._decode(first, last)
-        return counts + self._level_before(first) if self._format == _DIFFERENCES else counts
+        is_steps = self._format == _DIFFERENCES
+        return np.cumsum(counts) + self._level_before(first) if is_steps else counts
 
     def _level_before(self, frame: int) -> int:
         block, within = divmod(frame, self._block)
         while len(self._levels) <= block:
             end = len(self._levels) * self._block
-            self._levels.append(self._levels[-1] + int(self._decode(end - self._block, end)[-1]))
-        rest = int(self._decode(frame - within, frame)[-1]) if within else 0
-        return int(self._levels[block]) + rest
+            self._levels.append(self._levels[-1] + int(self._decode(end - self._block, end).sum()))
+        return self._levels[block] + int(self._decode(frame - within, frame).sum())
 
     def _decode(self, first: int, last: int) -> Ints:
-        if self._format not in ("16", "212"):
-            return self._decode_by_library(first, last)
-        # Most records are in these two, and are spared the library's slow import.
-        start, count = first * self._frame_samples, (last - first) * self._frame_samples
-        offset = self._shared[0].offset
-        if self._format == "16":
-            flat = np.fromfile(self.file, "<i2", count, offset=offset + 2 * start)
-        else:  # two samples in three bytes, the middle one holding the high bits of both
-            size = (start % 2 + count + 1) // 2 * 3
-            packed = np.fromfile(self.file, "u1", size, offset=offset + start // 2 * 3)
-            a, both, b = np.pad(packed, (0, -len(packed) % 3)).reshape(-1, 3).T.astype(np.int16)
-            pairs = np.column_stack([a | (both & 15) << 8, b | (both >> 4) << 8])
-            flat = ((pairs ^ 2048) - 2048).ravel()[start % 2 :][:count]
-        at = sum(line.per_frame for line in self._shared[: self._index])
-        frames = flat.reshape(-1, self._frame_samples)
-        return frames[:, at : at + self.per_frame].ravel().astype(np.int64)
+        bits, size, places = _FORMATS[self._format]
+        if not size:
+            start = self._offset + first * self.per_frame
+            return self._flac(start, (last - first) * self.per_frame)[0]
+        word, skipped = divmod(first * self._frame_samples, len(places))
+        count = (last - first) * self._frame_samples
+        length = -(-(skipped + count) // len(places)) * size
+        stored = np.fromfile(self.file, "u1", length, offset=self._offset + word * size)
+        stored = np.pad(stored, (0, length + 4 - len(stored)))  # a word is taken as four bytes
+        words = np.ndarray(length // size, "<u4", stored, strides=size)
+        samples = np.zeros((len(words), len(places)), np.uint32)
+        for sample, pieces in zip(samples.T, places, strict=True):
+            for low, width in pieces:
+                sample[:] = (sample << width) | ((words >> low) & (2**width - 1))
+        frames = samples.ravel()[skipped:][:count].reshape(-1, self._frame_samples)
+        at, sign = sum(line.per_frame for line in self._before), 2 ** (bits - 1)
+        own = frames[:, at : at + self.per_frame].ravel().astype(np.int64)
+        return np.asarray((own if self._format in ("80", "160") else own ^ sign) - sign)
 
-    def _decode_by_library(self, first: int, last: int) -> Ints:
-        # `rdrecord` cannot read part of a record in format 8 or of one whose header gives no
-        # length, and it parses the header again. The decoder beneath it has none of these limits.
-        from wfdb.io._signal import _rd_segment
+    def _flac(self, start: int, count: int) -> tuple[Ints, int]:
+        """These samples, and how many the file has."""
+        from soundfile import SoundFile  # type: ignore[import-untyped]
 
-        check_path(self.file)
-        count = len(self._shared)
-        try:
-            (counts,) = _rd_segment(
-                file_name=[self.file.name] * count,
-                dir_name=str(self.file.parent.absolute()),
-                pn_dir=None,
-                fmt=[self._format] * count,
-                n_sig=count,
-                sig_len=self.frames,
-                byte_offset=[self._shared[0].offset] * count,
-                samps_per_frame=[line.per_frame for line in self._shared],
-                skew=[0] * count,
-                init_value=[0] * count,
-                sampfrom=first,
-                sampto=last,
-                channels=[self._index],
-                ignore_skew=True,
-            )
-        except (ValueError, LookupError, RuntimeError) as error:
-            raise InputError(f"{self.file} is damaged ({error}). {_AGAIN}") from error
-        return np.asarray(counts, np.int64)
+        with as_damage(self.file, "or truncated FLAC file"), SoundFile(self.file) as flac:
+            flac.seek(start % flac.frames)
+            counts = flac.read(count, "int32", always_2d=True)[:, len(self._before)]
+            bits = int(flac.subtype.lstrip("PCM_S"))  # the library shifts them to the top
+            return counts.astype(np.int64) >> (32 - bits), flac.frames

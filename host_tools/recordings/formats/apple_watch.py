@@ -2,11 +2,11 @@
 
 import re
 
-from host_tools.recordings.formats.stated_table import read_rows
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.cells import is_number, tidy
 from host_tools.recordings.text.delimiters import ONE_COLUMN
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.reader import read_rows
 from host_tools.recordings.units import unit_named
 
 _RATE = re.compile(r"(\d{3}(?:[.,]\d+)?) ?[^\W\d]\D*")  # 512 hertz, 511,4 Hz, 512ヘルツ

@@ -18,9 +18,7 @@ _NO_RECORDING = re.compile(
 )
 
 
-def unpack(path: Path, folder: Path) -> Path:
-    """The recording as a file in `folder`, named after the archive."""
-    target = folder / path.stem
+def unpack(path: Path, target: Path) -> Path:
     with as_damage(path, "archive"), path.open("rb") as file:
         is_zip = file.read(2) == b"PK"
         file.seek(0)

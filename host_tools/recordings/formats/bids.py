@@ -6,9 +6,10 @@ from pathlib import Path
 
 from host_tools.recordings.channels import ecg_channels
 from host_tools.recordings.decoding import as_damage, read_head
-from host_tools.recordings.formats.stated_table import read_rows, with_units
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.layout import with_units
+from host_tools.recordings.text.reader import read_rows
 
 
 def read(text: TextFile, origin: Path, flags: Flags) -> Recording | None:

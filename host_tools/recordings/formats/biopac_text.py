@@ -2,10 +2,11 @@
 
 import re
 
-from host_tools.recordings.formats.stated_table import rate_of, read_rows, with_units
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.delimiters import find_delimiter, split
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.layout import rate_of, with_units
+from host_tools.recordings.text.reader import read_rows
 from host_tools.recordings.units import SECONDS, unit_named
 
 _SIGNATURE = re.compile(r"^([\d.,eE+-]+) (\w+)/sample.*\n(\d+) channels?.*\n", re.MULTILINE)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import takewhile
 
 from host_tools.errors import InputError
-from host_tools.recordings.formats.stated_table import rate_of, read_rows, with_units
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.layout import rate_of, with_units
+from host_tools.recordings.text.reader import read_rows
 from host_tools.recordings.units import SECONDS
 
 _FIELD = re.compile(r"([A-Z]\w+)=\s?(.*)")

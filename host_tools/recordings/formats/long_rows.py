@@ -7,12 +7,12 @@ from itertools import chain, groupby, pairwise, zip_longest
 import numpy as np
 
 from host_tools.errors import InputError
-from host_tools.recordings.formats.stated_table import read_rows
+from host_tools.recordings.channels import is_known
 from host_tools.recordings.model import Flags, Floats, Recording
 from host_tools.recordings.text.cells import tidy
 from host_tools.recordings.text.file import TextFile
 from host_tools.recordings.text.layout import stated_rate
-from host_tools.recordings.text.names import is_known
+from host_tools.recordings.text.reader import read_rows
 
 _FEWEST = 4  # values on a line
 _MANY = 16  # more than a table of measurements usually has

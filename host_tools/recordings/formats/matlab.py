@@ -11,23 +11,15 @@ import numpy as np
 from scipy.io import matlab
 
 from host_tools.errors import InputError
-from host_tools.recordings import authority, channels
+from host_tools.recordings import authority, channels, limits
 from host_tools.recordings.arrays import stored_lead
 from host_tools.recordings.decoding import as_damage, read_head
 from host_tools.recordings.intervals.checks import are_times
 from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_beat_times, from_intervals
 from host_tools.recordings.lead_choice import choose_lead
-from host_tools.recordings.limits import (
-    MAX_BEATS,
-    MOST_CHANNELS,
-    check_beats,
-    check_size,
-    check_values,
-)
 from host_tools.recordings.model import EcgRecording, Flags, Recording
 from host_tools.recordings.text.layout import stated_rate
-from host_tools.recordings.text.names import unit_in
 from host_tools.recordings.units import in_millivolts
 
 _KIND = "a MATLAB file"
@@ -62,10 +54,12 @@ def read(path: Path, flags: Flags) -> Recording:
 
     has_ecg = bool(channels.ecg_channels(names))
     if (index := authority.channel_in_question(str(path), names, flags, has_ecg)) is not None:
-        name, values = names[index], signals[index].values[:MAX_BEATS].astype(float)
-        column = Column(path, _KIND, channels.label(index, name), values, unit_in(name), stated_fs)
+        name, values = names[index], signals[index].values[: limits.MAX_BEATS].astype(float)
+        column = Column(
+            path, _KIND, channels.label(index, name), values, channels.unit_in(name), stated_fs
+        )
         if not authority.is_ecg(column.known(), name, flags, is_physiobank, is_timed=False):
-            check_beats(str(path), len(signals[index].values))
+            limits.check_beats(str(path), len(signals[index].values))
             return (from_beat_times if are_times(values) else from_intervals)(column, flags)
 
     def open_channel(index: int) -> EcgRecording:
@@ -86,7 +80,7 @@ def read(path: Path, flags: Flags) -> Recording:
 
 def _variables(path: Path) -> dict[str, np.ndarray]:
     """The real matrices. Their sizes are known before any is unpacked."""
-    check_size(str(path), path.stat().st_size, _MAX_MB, "a MATLAB file")
+    limits.check_size(str(path), path.stat().st_size, _MAX_MB, "a MATLAB file")
     variables, count = {}, 0
     with as_damage(path, "MATLAB file"), path.open("rb") as file:
         is_version_5 = matlab.matfile_version(file)[0] == 1
@@ -96,7 +90,7 @@ def _variables(path: Path) -> dict[str, np.ndarray]:
                 listed = matlab.whosmat(part)
             for name, shape, kind in listed:
                 if re.match("double|single|u?int", kind) and not name.startswith("__"):
-                    check_values(str(path), count := count + math.prod(shape))
+                    limits.check_values(str(path), count := count + math.prod(shape))
                     variables[name] = matlab.loadmat(part, variable_names=[name])[name]
     return {name: each for name, each in variables.items() if each.ndim == 2 and np.isrealobj(each)}
 
@@ -113,9 +107,9 @@ def _stated_rate(variables: dict[str, np.ndarray]) -> float | None:
 
 def _signals(name: str, matrix: np.ndarray) -> list[_Signal]:
     rows = matrix if len(matrix) < matrix.shape[1] else matrix.T
-    if matrix.size < 2 or len(rows) > MOST_CHANNELS:
+    if matrix.size < 2 or len(rows) > limits.MOST_CHANNELS:
         return []
-    name, unit = channels.printable(name), unit_in(name)
+    name, unit = channels.printable(name), channels.unit_in(name)
     labels = [name] if len(rows) == 1 else [f"{name} {n}" for n in range(1, len(rows) + 1)]
     return [_Signal(label, row, unit=unit) for label, row in zip(labels, rows, strict=True)]
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from host_tools.errors import InputError
 from host_tools.recordings.decoding import as_damage, read_head
-from host_tools.recordings.formats.stated_table import read_rows
 from host_tools.recordings.limits import MOST_CHANNELS, check_values
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.reader import read_rows
 
 _SAVE = "Save one recording as a plain array of numbers."
 

@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from host_tools.errors import InputError
-from host_tools.recordings.formats.stated_table import read_rows
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.reader import read_rows
 
 _FIRST_COLUMNS = ("nSeq", "I1", "I2", "O1", "O2")  # a BITalino's, where the header lists none
 

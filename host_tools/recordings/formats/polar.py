@@ -5,13 +5,12 @@ import re
 import numpy as np
 
 from host_tools.errors import InputError
-from host_tools.recordings.formats.stated_table import read_rows
 from host_tools.recordings.intervals.reading import from_intervals
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.beats import load_column
 from host_tools.recordings.text.delimiters import ONE_COLUMN
 from host_tools.recordings.text.file import TextFile
-from host_tools.recordings.text.reader import read_table
+from host_tools.recordings.text.reader import read_rows, read_table
 from host_tools.recordings.text.table import Table
 
 _RR_MODE = re.compile(r"^ *interval *= *238\b", re.IGNORECASE | re.MULTILINE)

@@ -1,7 +1,6 @@
 """The text of WFDB's `rdann`: a time, a sample number and a symbol for each annotation."""
 
 import re
-from array import array
 
 import numpy as np
 
@@ -11,8 +10,7 @@ from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_beat_times
 from host_tools.recordings.limits import check_beats
 from host_tools.recordings.model import Flags, Recording
-from host_tools.recordings.text.cells import UnreadableCellError
-from host_tools.recordings.text.clock import Clock
+from host_tools.recordings.text.clock import Clock, is_clock
 from host_tools.recordings.text.file import TextFile
 from host_tools.recordings.units import SAMPLES
 
@@ -28,25 +26,20 @@ def read(text: TextFile, flags: Flags) -> Recording | None:
     first = [line for line in text.lines[:20] if line.strip()]
     if len(first) < 3 or not all(map(_ROW.match, first[1:])):
         return None
-    clock, times_s, samples = Clock(), array("d"), array("d")
+    clock, times_s, samples = Clock(), [], []
     for number, line in enumerate(text.all_lines(), 1):
         row = _ROW.match(line)
-        try:
-            if row and row[4] in BEAT_SYMBOLS:
-                times_s.append(clock.parse([row[1]])[0] if row[1] else float(row[3]))
+        if row and (row[3] or is_clock(row[1])):
+            if row[4] in BEAT_SYMBOLS:
+                times_s.append(float(row[3] or clock.parse([row[1]])[0]))
                 samples.append(float(row[2] or "nan"))
-            elif not row and times_s and line.strip(" \t,;\0\x1a"):
-                raise UnreadableCellError(number)
-        except UnreadableCellError:
-            raise InputError(
-                f"Line {number} of {text.path} is no annotation. Correct it."
-            ) from None
+        elif times_s and line.strip(" \t,;\0\x1a"):
+            raise InputError(f"Line {number} of {text.path} is no annotation. Correct it.")
         check_beats(str(text.path), len(samples))
+    column = Column(text.path, "rdann text", "'Seconds'", np.array(times_s), "s")
     if len(samples) > 1 and samples[-1] > samples[0] and times_s[-1] > times_s[0]:
         fs = (samples[-1] - samples[0]) / (times_s[-1] - times_s[0])
         doubt = fs * 0.001 / (times_s[-1] - times_s[0])  # the times are rounded to 1 ms
         fs = round(fs) if abs(round(fs) - fs) <= doubt else fs
         column = Column(text.path, "rdann text", "'Sample #'", np.array(samples), SAMPLES, fs)
-    else:
-        column = Column(text.path, "rdann text", "'Seconds'", np.array(times_s), "s")
     return from_beat_times(column, flags)

@@ -2,12 +2,13 @@
 
 import re
 
-from host_tools.recordings.formats.stated_table import rate_of, read_rows, with_units
 from host_tools.recordings.limits import MIN_FS
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.cells import tidy
 from host_tools.recordings.text.delimiters import find_delimiter, split
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.layout import rate_of, with_units
+from host_tools.recordings.text.reader import read_rows
 
 _COUNTER = "sample interval"
 _INTERVAL = re.compile(r"([\d.,e-]+)\ssec", re.IGNORECASE)

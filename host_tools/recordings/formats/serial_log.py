@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from host_tools.recordings.formats.stated_table import read_rows
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.file import TextFile
 from host_tools.recordings.text.layout import stated_rate
+from host_tools.recordings.text.reader import read_rows
 
 _STAMP = re.compile(r"(\d\d:\d\d:\d\d\.\d+) -> ?")  # the Arduino IDE's
 _BYTES = re.compile(r"b'([^'\\]*)(?:\\[rn])*'")  # a line that Python printed without decoding it

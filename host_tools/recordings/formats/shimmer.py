@@ -3,10 +3,11 @@
 import re
 
 from host_tools.recordings.channels import says_ecg
-from host_tools.recordings.formats.stated_table import read_rows, with_units
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.delimiters import find_delimiter, is_value, split
 from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.layout import with_units
+from host_tools.recordings.text.reader import read_rows
 
 _SIGNATURE = re.compile(r"Timestamp\w{0,30}_(UN)?CAL\b|^(RAW|CAL)[\t,;](RAW|CAL)\b", re.MULTILINE)
 _HEADER_LINES = 12

@@ -4,10 +4,9 @@ import re
 from importlib import import_module
 
 from host_tools.errors import InputError
-from host_tools.recordings.formats.stated_table import read_rows
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.file import TextFile
-from host_tools.recordings.text.reader import read_table
+from host_tools.recordings.text.reader import read_rows, read_table
 from host_tools.recordings.text.table import Table
 
 _NOT_READ = {  # how a text starts; what it then is, and what to do

@@ -64,11 +64,11 @@ def only_rise(values: Floats) -> bool:
     return len(values) > 2 and bool(np.mean(np.diff(values) > 0) > 0.95)
 
 
-def are_times(values: Floats) -> bool:
+def are_times(values: Floats, unit: str | None = None) -> bool:
     """Intervals in s or ms also rise as the heart slows, but gently and within their range."""
     if not only_rise(values):
         return False
-    first, last = values[[0, -1]] / (1 if values[-1] <= RR_RANGE_S[1] else 1000)
+    first, last = values[[0, -1]] / (1 if unit == "s" or values[-1] <= RR_RANGE_S[1] else 1000)
     in_range = RR_RANGE_S[0] <= first and last <= RR_RANGE_S[1]
     return not (in_range and (last < 2 * first or last - first < 0.05 * len(values)))
 

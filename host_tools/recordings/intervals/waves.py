@@ -4,8 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from host_tools.recordings.heartbeats import around, band_passed, likeness, qrs_peaks
-from host_tools.recordings.model import Floats
-from host_tools.recordings.runs import Ints
+from host_tools.recordings.model import Floats, Ints
 
 _JUDGED = 30_000  # values from the start: half a minute of a fast waveform
 _APNOEA_BEATS = 70

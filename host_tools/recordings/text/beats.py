@@ -62,16 +62,14 @@ def load_column(
         stamps += [parse_time(lines, column)[rows] for column in times]
         check_beats(str(table.path), count := count + len(cells))
     loaded, when = np.concatenate(values), np.concatenate(stamps)
-    if time is None:
-        return column_of(table, value, None, label, loaded, when)
-    timed = ~np.isnan(when)
-    untimed = np.sum(loaded[~timed] > 0)
+    untimed = 0 if time is None else np.sum(loaded[np.isnan(when)] > 0)
     if untimed > np.sum(loaded > 0) / 10:
         table.notes.append(f"The time column was set aside: {untimed} intervals have no time.")
-        return column_of(table, value, None, label, loaded, when)
-    if untimed:
-        table.notes.append(f"Intervals with no time ({untimed}) were left out.")
-    return column_of(table, value, time, label, loaded[timed], when[timed])
+        time = None
+    elif time is not None:
+        table.notes += [f"Intervals with no time ({untimed}) were left out."] if untimed else []
+        loaded, when = loaded[~np.isnan(when)], when[~np.isnan(when)]
+    return column_of(table, value, time, label, loaded, when)
 
 
 def column_of(

@@ -13,7 +13,6 @@ from host_tools.recordings.text.cells import (
     is_number,
     parse_numbers,
 )
-from host_tools.recordings.text.names import says_time, unit_in
 from host_tools.recordings.text.table import Table
 from host_tools.recordings.units import seconds_in
 
@@ -51,15 +50,17 @@ def sort_columns(table: Table) -> Columns:
                 values = np.empty(0)
             steps = np.diff(values)
             rising = checks.only_rise(values)
-            if (channels.says_rr(name) or len(names) == 1) and not says_time(name):
+            if (channels.says_rr(name) or len(names) == 1) and not channels.says_time(name):
                 rising = checks.are_times(values)
-            if (says_time(name) and (rising or not named)) or (channels.says_rr(name) and rising):
+            if (channels.says_time(name) and (rising or not named)) or (
+                channels.says_rr(name) and rising
+            ):
                 times.append(index)
             elif named or not rising:
                 measures.append(index)
-            elif np.mean(steps == 1) > 0.9 and not seconds_in(unit_in(name)):
+            elif np.mean(steps == 1) > 0.9 and not seconds_in(channels.unit_in(name)):
                 counters.append(index)
-            elif channels.is_generic(name) or seconds_in(unit_in(name)):
+            elif channels.is_generic(name) or seconds_in(channels.unit_in(name)):
                 times.append(index)
             else:
                 measures.append(index)

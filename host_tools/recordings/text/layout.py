@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
 from host_tools.errors import InputError
-from host_tools.recordings.channels import printable, says_rr
+from host_tools.recordings.channels import is_known, printable, says_rr, unit_in
+from host_tools.recordings.limits import round_rate
 from host_tools.recordings.text.cells import is_missing, is_number, tidy
 from host_tools.recordings.text.clock import is_clock
 from host_tools.recordings.text.delimiters import SPACES, find_delimiter, is_value, split
 from host_tools.recordings.text.file import TextFile
-from host_tools.recordings.text.names import is_known, unit_in
 from host_tools.recordings.units import unit_named
 
 COMMENT_MARKS = ("#", "%", "//", "```")
@@ -77,6 +77,21 @@ def stated_rate(titles: str) -> float | None:
     rate = _STATED_RATE.search(titles)
     fs = float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1) if rate else 0
     return fs if 0 < fs < math.inf else None
+
+
+def with_units(names: list[str], units: list[str]) -> list[str]:
+    units = [unit.strip() for unit in units] + [""] * len(names)
+    return [f"{n} ({u})" if u else n for n, u in zip(map(str.strip, names), units, strict=False)]
+
+
+def rate_of(text: TextFile, interval: str, seconds_per_unit: float = 1.0) -> float:
+    """From a sampling interval as a header writes it."""
+    try:
+        return round_rate(float(interval.replace(",", ".")) * seconds_per_unit)
+    except (ValueError, ArithmeticError):
+        raise InputError(
+            f"{text.path} gives {interval[:20]!r} as its sampling interval. Export it again."
+        ) from None
 
 
 def is_comment(line: str) -> bool:

@@ -1,6 +1,6 @@
 """Decides which column of a text table to read, and whether it is an ECG, intervals or beats."""
 
-from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,24 @@ from host_tools.recordings.lead_choice import choose_lead
 from host_tools.recordings.model import Flags, Recording
 from host_tools.recordings.text.beats import column_of, read_beat_times, read_intervals
 from host_tools.recordings.text.columns import Columns, are_one_signal, sort_columns
+from host_tools.recordings.text.delimiters import find_delimiter
 from host_tools.recordings.text.ecg import read_ecg
-from host_tools.recordings.text.names import says_beat_times
+from host_tools.recordings.text.file import TextFile
+from host_tools.recordings.text.layout import stated_layout
 from host_tools.recordings.text.table import Table
+
+
+def read_rows(
+    text: TextFile,
+    flags: Flags,
+    skip: int,
+    names: list[str],
+    delimiter: str | None = None,
+    **facts: Any,
+) -> Recording:
+    """For a format whose header has said what the rows are. `facts` are fields of the `Layout`."""
+    delimiter = find_delimiter(text.lines[skip:]) if delimiter is None else delimiter
+    return read_table(Table(text, stated_layout(text, delimiter, skip, names), **facts), flags)
 
 
 def read_table(table: Table, flags: Flags) -> Recording:
@@ -23,7 +38,9 @@ def read_table(table: Table, flags: Flags) -> Recording:
     if layout.leads is not None:
         likely = [i for i, column in enumerate(columns.measures) if column in layout.leads]
     elif columns.measures == columns.rising:
-        marks = [i for i in columns.rising + columns.times if says_beat_times(layout.names[i])]
+        marks = [
+            i for i in columns.rising + columns.times if channels.says_beat_times(layout.names[i])
+        ]
         if marks:
             return read_beat_times(table, marks[0], flags)
     if not names:
@@ -35,9 +52,7 @@ def read_table(table: Table, flags: Flags) -> Recording:
         likely = [0]
     has_ecg = any(map(channels.says_ecg, names)) or bool(layout.leads)
     index = authority.channel_in_question(str(table.path), names, flags, has_ecg)
-    if index is not None and (
-        likely or flags.channel is not None or channels.says_rr(names[index])
-    ):
+    if index is not None and (likely or len(names) > 1 or flags.channel is not None):
         try:
             if beats := _read_beats(table, columns, index, flags):
                 return beats
@@ -60,12 +75,15 @@ def _read_beats(table: Table, columns: Columns, index: int, flags: Flags) -> Rec
     name = table.layout.names[value]
     label = channels.label(index, name)
     values = stamps = np.empty(0)
-    with suppress(InputError):  # such as lists in the cells; reading them names any real fault
+    try:
         values, stamps = next(table.blocks([value, value if time is None else time]), [values] * 2)
+    except InputError:  # cells that are stated to be intervals may hold lists of them
+        if not (channels.says_rr(name) or flags.unit or table.unit(value)):
+            raise
     first = column_of(table, value, time, label, values, stamps).known()
     is_lead, is_timed = table.layout.leads is not None, bool(set(columns.rising) - {value})
     if authority.is_ecg(first, name, flags, is_lead, is_timed):
         return None
-    if are_times(first.values):
+    if are_times(first.values, flags.unit or first.unit):
         return read_beat_times(table, value, flags)
     return read_intervals(table, value, time, label, flags)

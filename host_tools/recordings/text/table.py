@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from host_tools.errors import InputError
+from host_tools.recordings.channels import unit_in
 from host_tools.recordings.model import Floats
 from host_tools.recordings.text.cells import (
     UnreadableCellError,
@@ -20,7 +21,6 @@ from host_tools.recordings.text.clock import Clock, is_clock
 from host_tools.recordings.text.delimiters import ONE_COLUMN, SPACES, is_value, split
 from host_tools.recordings.text.file import TextFile
 from host_tools.recordings.text.layout import Layout, find_layout, is_comment
-from host_tools.recordings.text.names import unit_in
 from host_tools.recordings.units import unit_named
 
 JOIN = "\x1f"  # between the cells of a slice of columns

@@ -154,7 +154,7 @@ def test_with_no_clear_ecg_the_channels_are_listed(tmp_path):
         ("rec.hea", None, r"rec\.hea is missing"),
         ("rec.hea", b"", r"rec\.hea is empty"),
         ("rec.hea", b"rec 2 250 600\nrec.dat 16\n", "truncated"),
-        ("rec.hea", b"rec 1 250 600\nrec.dat\n", "not a valid WFDB header"),
+        ("rec.hea", b"rec 1 250 600\nrec.dat\n", "damaged WFDB header"),
         ("rec.hea", b"rec 1 250 600\nrec.dat 99\n", "format 99"),
         ("rec.hea", b"Dear reader,\n", "not a WFDB header"),
     ],
@@ -225,8 +225,10 @@ def test_numbers_that_the_library_would_misread_are_refused(tmp_path, old, new, 
 
 def test_a_renamed_or_oddly_placed_record_is_told_what_is_wrong(tmp_path):
     (tmp_path / "a::b").mkdir()
+    assert open_recording(by_hand(tmp_path / "a::b", "61")).length == FRAMES
+    (tmp_path / "a::b/rec.atr").write_bytes(b"\x64\x04\x64\x04\0\0")
     with pytest.raises(InputError, match="Move"):
-        open_recording(by_hand(tmp_path / "a::b", "61"))
+        open_recording(tmp_path / "a::b/rec.atr")
     record = by_hand(tmp_path, "16")
     record.with_suffix(".hea").rename(tmp_path / "new.hea")
     with pytest.raises(InputError, match=r"does not list new\.dat"):

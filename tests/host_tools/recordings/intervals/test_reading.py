@@ -194,6 +194,7 @@ def test_lists_of_beat_times(tmp_path):
         (lines(ENDS.round(3)), {}, ENDS),
         ("beat,time_s\n" + lines(N, ENDS.round(3)), {}, ENDS),
         ("R peak (ms)\n" + lines(in_ms), {}, ENDS),
+        (lines((ENDS + 700).round(3)), {"unit": "s"}, ENDS + 700),
         (lines(in_ms), {"unit": "ms"}, ENDS),
         (lines(np.datetime64("2024-01-01T23:58:00.000") + in_ms), {}, ENDS - ENDS[0]),
         ("r_peaks\n" + lines(peaks), {"fs": 360}, peaks / 360),
