@@ -75,6 +75,7 @@ class Schedule:
         every_s = 60 * settings["alerts.check_every_min"]
         often_s = min(60 * settings["alerts.check_often_min"], every_s)
         self.long_drive_s: int = 60 * settings["alerts.check_often_after_min"]
+        self._often_s = min(often_s, TIRED_S)
         self._most = CHECKS_AN_HOUR[settings["state.sensitivity"]]
         self._table = _table(every_s, often_s, self.long_drive_s)
 
@@ -101,4 +102,14 @@ class Schedule:
 
     def room_s(self) -> int:
         """When the hour's bound next allows an early check."""
-        return _room_s(self._shift.checks_s, self._most, CLOSEST_ROUTINE_S)
+        shift = self._shift
+        routine_s = self._often_s
+        for row in self._table:
+            if 0 < row[1] < routine_s and row[2](shift):
+                routine_s = row[1]
+        # Any check may be missed, which brings the routine ones to their closest. Room for that
+        # within the lowest bound would leave the heart no say, so there the normal bound holds it.
+        return max(
+            _room_s(shift.checks_s, self._most, routine_s),
+            _room_s(shift.checks_s, max(self._most, CHECKS_AN_HOUR["normal"]), CLOSEST_ROUTINE_S),
+        )

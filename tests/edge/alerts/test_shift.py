@@ -38,6 +38,11 @@ def test_signs_far_short_of_an_alert_are_enough_for_a_check(pulse, asked):
     assert bool(cab.coded("check.drowsy")) == asked and "drowsy" not in cab.details("state")
 
 
+def test_at_low_sensitivity_the_heart_can_still_bring_a_check_forward():
+    cab = Cab(BUTTON | {"state.sensitivity": "low"}).run(1810, 75, answer=True).until(CHECK, 60)
+    assert cab.coded("check.drowsy") == [1799 + 270]
+
+
 def test_only_the_answer_to_the_hearts_own_check_teaches_the_resting_level():
     def learns(cab, act):
         before = resting_pulse(cab)
