@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import resample_poly
 
 from host_tools.recordings.annotations import reference_beats
-from host_tools.recordings.intervals import checks
+from host_tools.recordings.intervals import checks, waves
 from host_tools.recordings.opening import open_ecg
 from tests.support import data
 
@@ -30,13 +30,15 @@ def series(header, rng):
 
 
 def main():
-    rng, tried, passed = np.random.default_rng(0), Counter(), Counter()
+    rng, tried, passed, noted = np.random.default_rng(0), Counter(), Counter(), Counter()
     for header in sorted(data.require().glob("mitdb/*.hea")):
         for kind, values in series(header, rng):
             tried[kind] += 1
-            passed[kind] += not checks.unnamed_doubt(values, 1e-3)
+            if not checks.unnamed_doubt(values, 1e-3):
+                passed[kind] += 1
+                noted[kind] += bool(waves.oddity(values))
     for kind, count in tried.items():
-        print(f"{kind}: {passed[kind]} of {count} pass")
+        print(f"{kind}: {passed[kind]} of {count} pass, {noted[kind]} of them with a note")
 
 
 if __name__ == "__main__":

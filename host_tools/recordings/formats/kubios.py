@@ -46,7 +46,7 @@ def read(text: TextFile, flags: Flags) -> Recording | None:
         return from_intervals(replace(column, values=rr, stamps=times_s, stamp_unit="s"), flags)
     table.notes.append(f"Kubios had corrected {corrected} intervals, so its beat times were read.")
     times_s = np.append(times_s[0] - rr_s[0], times_s) if times_s[0] > rr_s[0] - 1e-6 else times_s
-    column = replace(column, label="the time column", values=times_s.clip(0), unit="s")
+    column = replace(column, label="its list of beats", values=times_s.clip(0), unit="s")
     return from_beat_times(column, flags._replace(unit=None))
 
 

@@ -36,10 +36,10 @@ def read(text: TextFile, flags: Flags) -> Recording | None:
         elif times_s and line.strip(" \t,;\0\x1a"):
             raise InputError(f"Line {number} of {text.path} is no annotation. Correct it.")
         check_beats(str(text.path), len(samples))
-    column = Column(text.path, "rdann text", "'Seconds'", np.array(times_s), "s")
+    column = Column(text.path, "rdann text", "its list of beats", np.array(times_s), "s")
     if len(samples) > 1 and samples[-1] > samples[0] and times_s[-1] > times_s[0]:
         fs = (samples[-1] - samples[0]) / (times_s[-1] - times_s[0])
         doubt = fs * 0.001 / (times_s[-1] - times_s[0])  # the times are rounded to 1 ms
         fs = round(fs) if abs(round(fs) - fs) <= doubt else fs
-        column = Column(text.path, "rdann text", "'Sample #'", np.array(samples), SAMPLES, fs)
+        column = Column(text.path, "rdann text", column.label, np.array(samples), SAMPLES, fs)
     return from_beat_times(column, flags)

@@ -1,5 +1,7 @@
 """Beats from a column of RR intervals or of beat times, once it has proved to be a heart's."""
 
+import re
+
 import numpy as np
 
 from host_tools.errors import InputError
@@ -20,8 +22,7 @@ def from_intervals(column: Column, flags: Flags) -> BeatRecording:
     unit, scale = next(iter(units.items()))
     stamps = column.stamps
     if stamps is None:
-        if waves.is_smooth(known):
-            column.notes.append("The intervals are smoother than a real heart's; are they made up?")
+        column.notes.extend(filter(None, [waves.oddity(known)]))
         if np.median(known) * scale < RACING_S and not (flags.unit or column.unit):
             column.notes.append(f"In {unit}, the heart rate is over 200. Check --unit.")
         rr_s = values * scale
@@ -43,6 +44,12 @@ def from_intervals(column: Column, flags: Flags) -> BeatRecording:
 
 def from_beat_times(column: Column, flags: Flags) -> BeatRecording:
     times = column.values[~np.isnan(column.values)]
+    is_stated = flags.unit or flags.fs or re.search("(?i)peak|beat|qrs", column.label)
+    if not is_stated and (len(times) < 3 or checks.are_ticks(times)):
+        raise InputError(
+            f"{column.path} has even times but no ECG or RR values. Export those too. If each time "
+            "really is that of a beat, say so with --unit s or --unit ms."
+        )
     steps = np.diff(times)
     if not len(steps) or (steps < 0).any():
         raise InputError(f"The beat times in {column.path} are too few, or not in order.")

@@ -80,8 +80,13 @@ def is_smooth_wave(values: Floats) -> bool:
     return False
 
 
-def is_smooth(values: Floats) -> bool:
-    return len(values) > _FEWEST and _fast_share(np.diff(values[:_JUDGED])) < 0.02
+def oddity(values: Floats) -> str | None:
+    """A note for values that could be a wave, but that a heart or a simulation could also give."""
+    if len(values) > _FEWEST and _fast_share(np.diff(values[:_JUDGED])) < 0.02:
+        return "The intervals are smoother than a real heart's, as if simulated or resampled."
+    if len(values) >= 600 and any(len(qrs_peaks(values[:600], fs)) >= 6 for fs in (50, 100)):
+        return "The intervals have recurring spikes. If they are an ECG, give --fs and --unit mV."
+    return None
 
 
 def _is_piecewise_linear(values: Floats) -> bool:

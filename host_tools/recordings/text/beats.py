@@ -8,7 +8,6 @@ import numpy as np
 from host_tools.errors import InputError
 from host_tools.recordings.annotations import BEAT_SYMBOLS, OTHER_SYMBOLS
 from host_tools.recordings.channels import says_rr, words
-from host_tools.recordings.intervals.checks import are_ticks
 from host_tools.recordings.intervals.column import Column
 from host_tools.recordings.intervals.reading import from_beat_times, from_intervals
 from host_tools.recordings.limits import RR_RANGE_S, check_beats
@@ -33,13 +32,6 @@ def read_intervals(
 
 def read_beat_times(table: Table, value: int, flags: Flags) -> BeatRecording:
     column = load_column(table, value)
-    times = column.known().values
-    is_stated = flags.unit or flags.fs or re.search("(?i)peak|beat|qrs", column.label)
-    if len(times) < 3 or (not is_stated and are_ticks(times)):
-        raise InputError(
-            f"{table.path} has even times but no ECG or RR values. Export those too. If each time "
-            "really is that of a beat, say so with --unit s or --unit ms."
-        )
     for index, cells in enumerate(table.layout.sample):
         if set(cells) <= {*BEAT_SYMBOLS, *OTHER_SYMBOLS} and set(cells) & set(BEAT_SYMBOLS):
             symbols = [tidy(cell) for _, (block,) in table.cell_blocks([index]) for cell in block]

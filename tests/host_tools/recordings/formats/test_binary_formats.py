@@ -191,6 +191,8 @@ def test_a_rising_vector_is_beat_times(tmp_path):
     for content in (mat(locs=peaks), npy(peaks)):
         assert_same_beats(opened(tmp_path, content, fs=128), peaks / 128)
     assert_same_beats(opened(tmp_path, mat(ecg_peaks=peaks, fs=128)), peaks / 128)
+    with pytest.raises(InputError, match="even times"):
+        opened(tmp_path, mat(t=np.arange(300) / 2))
 
 
 def npy(array):
@@ -226,5 +228,6 @@ def test_wav_files(tmp_path):
     for values in (counts, np.column_stack([hum, counts]), counts.astype(np.float32) / 1000):
         assert_same_signal(opened(tmp_path, wav(256, values)), counts, 256)
     assert opened(tmp_path, wav(44100, ecg_mv(44100, 5).astype(np.float32))).duration_s == 5
+    assert "end may be lost" in opened(tmp_path, wav(256, counts)[:-500]).notes[0]
     with pytest.raises(InputError, match="damaged"):
         opened(tmp_path, wav(256, counts)[:30])

@@ -70,6 +70,12 @@ def test_unusual_hearts_pass(tmp_path, kind):
     assert_same_beats(opened(tmp_path, lines(rr)), np.append(0, np.cumsum(rr)) / 1000)
 
 
+def test_where_no_rule_can_tell_the_list_is_read_with_a_note(tmp_path):
+    for kind, note in (("two sines", "as if simulated"), ("apnoea", "give --fs")):
+        assert note in opened(tmp_path, lines(INTERVALS[kind])).notes[0]
+    assert not opened(tmp_path, lines(INTERVALS["fibrillation"])).notes
+
+
 def test_every_arrhythmia_record_passes(data):
     for header in sorted(data.glob("mitdb/*.hea")):
         assert not checks.unnamed_doubt(np.diff(reference_beats(header).times_s), 1), header
