@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from host_tools.errors import InputError
+from host_tools.recordings.formats import edf
 from host_tools.recordings.opening import open_ecg
 
 MV = np.sin(np.arange(1200) / 7)
@@ -23,7 +24,8 @@ def write(path, label="EKG chest", annotations=None):
 
 
 @pytest.mark.parametrize("name", ["x.edf", "x.bdf", "x.rec"])
-def test_the_ecg_is_found_scaled_and_read_in_pieces(tmp_path, name):
+def test_the_ecg_is_found_scaled_and_read_in_pieces(tmp_path, name, monkeypatch):
+    monkeypatch.setattr(edf, "_PIECE_BYTES", 1500)
     recording = open_ecg(write(tmp_path / name, annotations=[edfio.EdfAnnotation(1, None, "go")]))
     assert (recording.channel, recording.fs, recording.length) == ("EKG chest", 200, 1200)
     np.testing.assert_allclose(recording.read(33, 1177), MV[33:1177], atol=1e-4)
