@@ -87,6 +87,10 @@ class Loop:
         status["buzzer_on"] = self._panel.buzzer_on
         return status
 
+    def button_held(self) -> bool:
+        """The button has been down for ten seconds."""
+        return self._panel.fault == STUCK_BUTTON
+
     def close(self) -> None:
         """Silence the buzzer and release the hardware."""
         self._panel.close()

@@ -78,7 +78,7 @@ def view(box: LoggedBox, warnings: list[str]) -> View:
     kind, _, reason = (box.program.alert or (0, ""))[1].partition(": ")
     if alerts["alerting"] == transitions.UNMONITORED and kind == "lost" and not trouble:
         trouble.append(f"The last reminder's cause: {reason}.")
-    if fault and fault["name"] == STUCK_BUTTON and urgency == URGENT:
+    if box.program.loop.button_held() and urgency == URGENT:
         headline = "WAKE UP. Let go of the keyboard."
     title = (strap and strap["address"] and strap["name"]) or box.header.name
     return View(title, status["time_s"], headline, urgency, rows, (*trouble, *warnings))
