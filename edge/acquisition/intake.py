@@ -1,7 +1,7 @@
 """The DRDY handler: reads each frame and gives it its place in time."""
 
 from edge.acquisition.ring import Ring, count_up
-from edge.compat import const
+from edge.compat import const, machine_code
 from edge.devices.ads1292 import FRAME_CORRUPT, REGISTERS_GOOD, Ads1292
 from edge.timebase import CLOCK_MASK
 
@@ -70,6 +70,7 @@ class Intake:
         self.registers_due = False
         self.listening = True
 
+    @machine_code
     def on_edge(self, edge_us: int) -> bool:
         """DRDY fell at `edge_us`. If several edges are waiting, give the last alone.
 
@@ -77,14 +78,14 @@ class Intake:
         """
         if not self.listening:
             return False
-        sample = self._chip.read_sample()
+        sample: int = self._chip.read_sample()
         delay_us = (self._bus.now_us() - edge_us) & CLOCK_MASK
         self.edges = (self.edges - CLOCK_MASK) & CLOCK_MASK  # count_up by one, inlined
         if self._on_grid and _SHORTEST_US <= (edge_us - self.last_us) & CLOCK_MASK <= _LONGEST_US:
             self.last_us = edge_us
         elif not self._place(edge_us):
             return self.listening
-        if sample < FRAME_CORRUPT and delay_us < _DEADLINE_US and self.capture is None:
+        if sample < FRAME_CORRUPT and delay_us < _DEADLINE_US and not self.capture:
             self._ring.put(sample)
         else:
             self._withhold(sample, delay_us)

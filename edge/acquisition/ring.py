@@ -2,8 +2,12 @@
 
 from array import array
 
-from edge.compat import const
+from edge.compat import const, machine_code
 from edge.timebase import CLOCK_MASK, SAMPLE_LOST
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from edge.compat import Words
 
 # An entry above this stands for a run of lost samples, so that a gap takes one entry and a
 # bounded time in the handler.
@@ -32,16 +36,18 @@ class Ring:
         self._unwritten = 0  # lost samples that wait for room
         self._unread = 0  # the rest of a run that did not fit into the reader's block
 
+    @machine_code
     def put(self, sample: int) -> None:
         """Append a sample."""
         if self._unwritten:
             self.skip(0)
-        head = self._head
+        head: int = self._head
         after = (head + 1) & self._mask
         if after == self._tail:
             self._unwritten += 1
         else:
-            self._entries[head] = sample
+            entries: Words = self._entries
+            entries[head] = sample
             self._head = after
 
     def skip(self, count: int) -> None:
@@ -54,21 +60,25 @@ class Ring:
             count = 0
         self._unwritten = count
 
+    @machine_code
     def read(self, block: "array[int]") -> int:
         """Move as many samples as fit into `block`, and return their number."""
-        entries, mask = self._entries, self._mask
-        head, tail = self._head, self._tail
-        room = len(block)
-        count = self._read_run(block, 0) if self._unread else 0
+        entries: Words = self._entries
+        out: Words = block
+        mask: int = self._mask
+        head: int = self._head
+        tail: int = self._tail
+        room: int = len(block)
+        count = int(self._read_run(block, 0)) if self._unread else 0
         while tail != head and count < room:
             entry = entries[tail]
             tail = (tail + 1) & mask
             if entry < _RUN:
-                block[count] = entry
+                out[count] = entry
                 count += 1
             else:
                 self._unread = entry - _RUN
-                count = self._read_run(block, count)
+                count = int(self._read_run(block, count))
         self._tail = tail
         return count
 

@@ -1,12 +1,13 @@
 """ADS1292 and ADS1292R: commands, registers and frames. It never waits; its caller keeps time."""
 
-from edge.compat import const
+from edge.compat import const, machine_code
 from edge.timebase import SAMPLE_LEAD_OFF, SAMPLE_MAX
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from edge.compat import Bytes
     from edge.port_contract import Bus
     from edge.settings.table import Settings
 
@@ -155,21 +156,26 @@ class Ads1292:
         """Begin converting. The first DRDY comes after 16 ms."""
         self._bus.transfer(_START)
 
+    @machine_code
     def read_sample(self) -> int:
         """The latest sample, SAMPLE_LEAD_OFF or a FRAME_ code. Allocates nothing."""
-        frame = self._bus.transfer(_RDATA)
+        reply = self._bus.transfer(_RDATA)
+        frame: Bytes = reply
         # The status word is 1100, five lead-off bits, two GPIO levels and 13 zeros.
         status = frame[1] << 16 | frame[2] << 8 | frame[3]
         if status & self._status_mask != 0xC00000:
             if status & _STATUS_FIXED != 0xC00000:
-                return self._name_bad_frame(frame)
-            return FRAME_NO_REFERENCE if frame[self._witness_at] == 0x7F else SAMPLE_LEAD_OFF
-        at = self._ecg_at
+                return self._name_bad_frame(reply)
+            return self._unless_no_reference(reply, SAMPLE_LEAD_OFF)
+        at: int = self._ecg_at
         sample = frame[at] << 16 | frame[at + 1] << 8 | frame[at + 2]
         if sample < SAMPLE_MAX:
             return sample
         if sample > SAMPLE_MAX:
             return sample - 0x1000000
+        return self._unless_no_reference(reply, sample)
+
+    def _unless_no_reference(self, frame: "Sequence[int]", sample: int) -> int:
         return FRAME_NO_REFERENCE if frame[self._witness_at] == 0x7F else sample
 
     def _name_bad_frame(self, frame: "Sequence[int]") -> int:

@@ -4,7 +4,7 @@ Its unit is 1.54 uV at any gain. A position is a count of samples, wrapped by PO
 Its low bits index the ring.
 """
 
-from edge.compat import const
+from edge.compat import const, machine_code
 from edge.ecg.repair import BRIDGE, REPAIRED_MASK
 
 TRACE_MASK = const(1023)  # 4 s: the look-ahead, and 1 s before a beat for its P wave
@@ -46,16 +46,17 @@ class MainsFilter:
         for i in range(TRACE_MASK + 1):
             self.ring[i] = value
 
+    @machine_code
     def extend(self, repaired: "list[int]", head: int, count: int) -> None:
         """Filter the `count` samples that have become final in `repaired`."""
-        stop = (head or REPAIRED_MASK + 1) - BRIDGE
+        stop = ((head - 1) & REPAIRED_MASK) + 1 - BRIDGE
         first = stop - count  # a negative index wraps round by itself
         sum2 = 0
         for i in range(first - 6, first - 1):
             sum2 += repaired[i]
         sum1 = sum2 + repaired[first - 1] - repaired[first - 6]
         ring = self.ring
-        divisor = self._divisor
+        divisor: int = self._divisor
         shift = ring_index(self.end) - first
         for i in range(first, stop):
             sum0 = sum1 + repaired[i] - repaired[i - 5]

@@ -1,6 +1,6 @@
 """Repairs the raw stream: bridges lost and clipped samples, and takes out pacing spikes."""
 
-from edge.compat import const
+from edge.compat import const, machine_code
 from edge.timebase import (
     COUNTS_PER_MV,
     SAMPLE_LEAD_OFF,
@@ -11,7 +11,7 @@ from edge.timebase import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
+    from edge.compat import Words
 
 REPAIRED_MASK = const(127)  # the ring holds one step of the pipeline and the bridge behind it
 BRIDGE = const(10)  # 40 ms: a longer hole could hide a whole QRS, so it counts as a gap
@@ -46,20 +46,21 @@ class Repair:
         self._step = COUNTS_PER_MV * gain // 2
         self._far_from_rail = SAMPLE_MAX - (REPAIRED_MASK + 1) * self._step
 
-    def feed(self, samples: "array[int]", start: int, stop: int) -> None:
+    @machine_code
+    def feed(self, samples: "Words", start: int, stop: int) -> None:
         """Take samples, at most up to the end of the ring."""
         repaired = self.repaired
-        head = self.head
-        last = self.last
-        rise = self._safe_step(last)
+        head: int = self.head
+        last: int = self.last
+        rise: int = self._safe_step(last)
         fall = -rise
         for i in range(start, stop):
             sample = samples[i]
             if fall < sample - last < rise:
                 repaired[head] = last = sample
             else:
-                repaired[head] = last = self._inspect(sample, head)
-                rise = self._safe_step(last)
+                repaired[head] = last = int(self._inspect(sample, head))
+                rise = int(self._safe_step(last))
                 fall = -rise
             head += 1
         if head > REPAIRED_MASK:

@@ -1,6 +1,6 @@
 """Products of vectors that are always 16 long."""
 
-from edge.compat import const
+from edge.compat import const, machine_code
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 WIDTH = const(16)
 
 
+@machine_code
 def dot_products(rows: "Sequence[Sequence[int]]", vector: "list[int]", out: "list[int]") -> None:
     """Write each row's dot product with `vector` to its place in `out`.
 

@@ -40,7 +40,7 @@ class Deployed:
 
 def deploy(port: str | None = None, progress: Progress = lambda share: None) -> Deployed:
     """Install or update the firmware on `port`, or else on the only Pico plugged in."""
-    image = build_image()
+    plain, fast = build_image(), build_image(machine_code=True)  # before the watchdog is counting
     other_ports = set(find_ports(PICO_IDS))
     chosen = port or _only_pico(sorted(other_ports))
     other_ports -= {chosen, str(Path(chosen).resolve())}
@@ -52,6 +52,8 @@ def deploy(port: str | None = None, progress: Progress = lambda share: None) -> 
 
     repl = _break_in(ports)
     try:
+        # A Pico 2 is fast enough without machine code, and may be running its RISC-V cores.
+        image = fast if repl.facts.abi == fast.abi else plain
         _check_board(repl.facts, image)
         backup = _install(repl, image, progress)
     except TransportExecError as error:

@@ -36,11 +36,11 @@ class Image:
     main_source: bytes
     at_start: list[str]  # the modules that the loader runs first, in their order
     on_demand: list[str]
+    abi: int  # what `sys.implementation._mpy` must be, of which plain bytecode has only the version
 
     @property
     def mpy_version(self) -> int:
-        """Without machine code, this is all of the format that a board has to match."""
-        return self.files[_LOADER_FILE][1]
+        return self.abi & 0xFF
 
     @property
     def flash_bytes(self) -> int:
@@ -71,15 +71,22 @@ def edge_sources() -> dict[str, str]:
     return {name: text for name, text in sources.items() if not name.startswith(_NOT_ON_A_PICO)}
 
 
-def build_image(sources: Mapping[str, str] | None = None, first: str = _FIRMWARE) -> Image:
-    """Compile the function `run` of module `first`, with all that it can reach."""
+def build_image(
+    sources: Mapping[str, str] | None = None, first: str = _FIRMWARE, machine_code: bool = False
+) -> Image:
+    """Compile the function `run` of module `first`, with all that it can reach.
+
+    Any board loads the plain image. One with `machine_code` is for a first Pico alone.
+    """
     sources = sources or edge_sources()
-    shrunk = shrink(sources, first)
-    archive, starts = b"", {}
+    shrunk = shrink(sources, first, machine_code)
+    archive, starts, abi = b"", {}, 0
     for module, source in shrunk.sources.items():
         if source.strip():  # or it held only constants
             starts[module] = len(archive)
-            archive += b"".join(_texts(source)) + b"\n" + _compile(module, source)
+            code = _compile(module, source)
+            archive += b"".join(_texts(source)) + b"\n" + code
+            abi = max(abi, int.from_bytes(code[1:3], "little"))
 
     def in_order(module: str) -> list[str]:
         return [name for name in _after_its_needs(module, shrunk.needs, {}) if name in starts]
@@ -99,7 +106,7 @@ def build_image(sources: Mapping[str, str] | None = None, first: str = _FIRMWARE
         INDEX_FILE: index.encode(),
     }
     main = sources["edge.ports.rp2.main"].encode()
-    return Image(files, main, at_start, [module for module in on_demand if module in starts])
+    return Image(files, main, at_start, [module for module in on_demand if module in starts], abi)
 
 
 def _after_its_needs(
@@ -124,7 +131,7 @@ def _compile(module: str, source: str) -> bytes:
     """Tracebacks give the module's name within `edge`, in place of a file's."""
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "module.py").write_text(source, encoding="utf-8")
-        options = ["-s", module.removeprefix("edge."), "module.py"]
+        options = ["-march=armv6m", "-s", module.removeprefix("edge."), "module.py"]
         compiler = mpy_cross.run(*options, cwd=scratch, stderr=subprocess.PIPE, text=True)
         complaint = " ".join(compiler.communicate()[1].split())
         if compiler.returncode:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from host_tools.pico.global_names import name_globals
 from host_tools.pico.link import ENTRY, LOAD, Linker
+from host_tools.pico.machine_code import take_marked, to_viper
 from host_tools.pico.short_names import drop_unused, shorten_arguments, shorten_attributes
 from host_tools.pico.syntax import source_of, statement, strip
 
@@ -21,9 +22,14 @@ class Shrunk:
     names: list[str]  # all that the namespace holds, with the built-in names in use
 
 
-def shrink(sources: Mapping[str, str], first: str) -> Shrunk:
+def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -> Shrunk:
     """Keep what `run` in module `first` can reach. `sources` go by their dotted names."""
-    trees = {name: strip(_without_help(ast.parse(source))) for name, source in sources.items()}
+    trees = {name: ast.parse(source) for name, source in sources.items()}
+    for tree in trees.values():
+        for function in take_marked(tree):
+            if machine_code:
+                to_viper(function)
+        strip(_without_help(tree))
     linker = Linker(trees, first)
     linker.link()
     trees = {name: trees[name] for name in linker.needs}

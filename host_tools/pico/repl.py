@@ -38,7 +38,7 @@ def remove(path):
 _RESTART = b"\x03\x03import machine, time; time.sleep_ms(100); machine.reset()\x04"
 _FACTS = """(
     sys.platform, tuple(sys.implementation.version)[:3],
-    getattr(sys.implementation, "_mpy", 0) & 0xFF, gc.mem_free() + gc.mem_alloc()
+    getattr(sys.implementation, "_mpy", 0), gc.mem_free() + gc.mem_alloc()
 )"""
 
 
@@ -48,8 +48,12 @@ class Facts:
 
     platform: str
     micropython: tuple[int, int, int]
-    mpy_version: int
+    abi: int  # the .mpy version in the low byte; above it, the kind of machine code that it runs
     heap_bytes: int
+
+    @property
+    def mpy_version(self) -> int:
+        return self.abi & 0xFF
 
 
 class Repl:

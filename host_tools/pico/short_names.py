@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 from typing import TypeGuard
 
+from host_tools.pico.machine_code import is_viper
 from host_tools.pico.syntax import bound_names
 
 _PORTS = "edge.ports."  # only these handle MicroPython's own objects, such as pins
@@ -29,6 +30,10 @@ def shorten_attributes(trees: Mapping[str, ast.Module]) -> None:
         node.attr for node in nodes if _is_store(node) and not _is_of_self(node)
     }
     families = [set(_members(node, classes)) | added for node in classes.values()]
+    # MicroPython remembers where it last found each name, so the busiest names must not share.
+    fast = [node for node in nodes if isinstance(node, ast.FunctionDef) and is_viper(node)]
+    busiest = {n.attr for node in fast for n in ast.walk(node) if isinstance(n, ast.Attribute)}
+    families.append(busiest & set().union(*families))
     kept = _BUILT_IN | set(_foreign(trees))
     texts = set(_texts(nodes))
     prefixes = _prefixes(texts)

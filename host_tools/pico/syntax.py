@@ -3,6 +3,8 @@
 import ast
 from collections.abc import Iterator
 
+from host_tools.pico.machine_code import is_viper
+
 
 def strip(tree: ast.Module) -> ast.Module:
     """Remove docstrings, annotations and the imports that serve only those."""
@@ -74,9 +76,9 @@ class _Stripper(ast.NodeTransformer):
         return ast.copy_location(ast.Assign([node.target], self.visit(node.value)), node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        node.returns = None
+        if not is_viper(node):
+            node.returns = None
+            for part in ast.walk(node.args):
+                if isinstance(part, ast.arg):
+                    part.annotation = None
         return self.generic_visit(node)
-
-    def visit_arg(self, node: ast.arg) -> ast.AST:
-        node.annotation = None
-        return node

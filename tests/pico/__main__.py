@@ -38,7 +38,7 @@ def main():
         micropython_build.from_uf2(options.uf2) if options.uf2 else micropython_build.built()
     )
     install_emulator()
-    image = build_image()
+    image = build_image(machine_code=True)
     trial = Trial(micropython, image, not options.uf2, options.profile)
     print(micropython_build.banner(micropython))
     print(f"The firmware takes {image.flash_bytes // 1024} kB of flash.", flush=True)

@@ -38,7 +38,7 @@ _LEAST_HEAP = {
 
 def defaults(trial):
     """Record 208 with the default settings and no host."""
-    _unwatched(trial, {}, _RECORD_S, data.ecg208(), most_cpu_percent=25)
+    _unwatched(trial, {}, _RECORD_S, data.ecg208(), most_cpu_percent=15)
 
 
 def wavelet_and_live(trial):

@@ -10,6 +10,7 @@ from tests.pico.flash import whole_flash
 
 STACK_BYTES = 8192 - 256  # MicroPython raises an error this far from the end
 LEAST_SPARE_STACK_BYTES = 1229  # 1.2 kB
+LEAST_FREE_HEAP_KB = 20
 LONGEST_STEP_S = 0.3
 
 
@@ -50,7 +51,7 @@ class Trial:
             assert not status["settings"]["problem"] and not status["journal"]["problem"], status
             assert not pico.printed, pico.printed
             if self.own_build:
-                self.figures.append(_heap(pico))
+                self.expect(*_heap(pico))
 
     def _judge(self, meter, duration_s, boot_stack, most_cpu_percent, most_step_s):
         cpu = 100 - meter["asleep_ns"] / duration_s / 1e7
@@ -80,4 +81,5 @@ def _heap(pico):
         pico.run(0.2)
         readings.append(profile.heap_kb(pico.ram()))
     used, free, largest = min(readings)
-    return f"heap: {free:.0f} kB free, {largest:.0f} of that in one piece, and {used:.0f} taken"
+    figure = f"heap: {free:.1f} kB free, {largest:.0f} of that in one piece, and {used:.0f} taken"
+    return free >= LEAST_FREE_HEAP_KB, figure

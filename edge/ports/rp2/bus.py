@@ -4,7 +4,7 @@ from time import sleep_us, ticks_us  # type: ignore[attr-defined]
 
 from machine import SPI, Pin
 
-from edge.compat import const
+from edge.compat import const, machine_code
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,8 +12,11 @@ if TYPE_CHECKING:
 
     from edge.settings.table import Settings
 
-# The handler waits for every bit, so speed is CPU time. A byte takes 10 µs, where the chip needs 8.
-_SPEED_HZ = const(800_000)
+# The handler waits for every bit, so speed is CPU time. The chip needs 8 µs for each byte of a
+# command, but gives a frame at up to 20 MHz.
+_COMMAND_HZ = const(800_000)
+_FRAME_HZ = const(2_000_000)
+_FRAME_BYTES = const(10)  # with RDATA; no other transfer has this length
 _CS_HOLD_US = const(10)  # four of the chip's clock periods, rounded up
 _LONGEST_TRANSFER = const(14)  # every register and two command bytes; under 32, so never DMA
 
@@ -38,7 +41,7 @@ class Bus:
         try:
             self._spi = SPI(
                 settings["pico.spi_bus"],
-                _SPEED_HZ,
+                _FRAME_HZ,
                 polarity=0,
                 phase=1,
                 sck=Pin(settings["pico.sck_pin"]),
@@ -55,15 +58,19 @@ class Bus:
         if self._drdy is not None:
             self._drdy.irq(self._interrupt, Pin.IRQ_FALLING, hard=True)
 
+    @machine_code
     def transfer(self, tx: bytes) -> bytearray:
         """Exchange bytes with the chip. The reply is overwritten by the next of its length."""
-        reply = self._replies[len(tx)]
-        self._cs.value(0)
-        try:
-            self._spi.write_readinto(tx, reply)
-            sleep_us(_CS_HOLD_US)
-        finally:
-            self._cs.value(1)  # the way back here takes longer than the 4 us that it must stay high
+        length: int = len(tx)
+        reply, spi, cs = self._replies[length], self._spi, self._cs
+        if length != _FRAME_BYTES:
+            spi.init(baudrate=_COMMAND_HZ)
+        cs(0)
+        spi.write_readinto(tx, reply)
+        sleep_us(_CS_HOLD_US)
+        cs(1)  # the way back here takes longer than the 4 µs that it must stay high
+        if length != _FRAME_BYTES:
+            spi.init(baudrate=_FRAME_HZ)
         return reply
 
     def set_reset(self, high: bool) -> None:
@@ -84,4 +91,5 @@ class Bus:
                 pin.irq(None)  # or a wire that floats could keep the main loop from running
             self.after_edge()
         except Exception as error:
+            self._cs(1)
             self.on_error(error)

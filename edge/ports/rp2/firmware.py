@@ -28,7 +28,10 @@ if TYPE_CHECKING:
 UPDATE_KB = const(480)
 _SETTINGS_KB = const(32)  # and so do the settings, and littlefs itself to rewrite a block
 # A collection takes 25 ms. `gc.threshold` is no use here: every large call frame counts toward it.
-_COLLECT_EVERY_MS = const(4000)
+_COLLECT_EVERY_MS = const(30_000)
+_COLLECT_WITH_HOST_MS = const(4000)  # requests make most of the garbage
+_ROOM_WORDS = const(1500)  # only the free end of the heap holds this many
+_MOST_PLUGS = const(2000)
 _CRASH_BEEP_MS = const(1500)  # longer than any beep of an alert
 
 
@@ -71,6 +74,21 @@ class PicoPort:
         return self.pins
 
 
+def _plug_holes() -> None:
+    """Fill the small holes low in the heap with garbage, which the next collection frees again.
+
+    A large function takes its frame from the heap at each call. MicroPython looks for room from the
+    lowest hole upward, and passing all those that are too small would take 2 % of the CPU.
+    """
+    try:
+        first_room = id((None,) * _ROOM_WORDS)
+    except MemoryError:
+        return
+    for _ in range(_MOST_PLUGS):
+        if id(object()) > first_room:
+            return
+
+
 def run(watchdog: "WDT") -> None:
     """Monitor until a host asks for an update. However this ends, the buzzer is left off."""
     port = PicoPort()
@@ -79,16 +97,19 @@ def run(watchdog: "WDT") -> None:
         program = Program(port)
         try:
             port.bus.after_edge = program.loop.keep_time
-            collected_ms = ticks_ms()
+            link, collected_ms = port.link, ticks_ms() - _COLLECT_EVERY_MS
             while not program.stop_reason:
                 wait_ms = program.step()
                 port.disk.writing = False
                 watchdog.feed()
-                if wait_ms > 1 and elapsed_ms(ticks_ms(), collected_ms) >= _COLLECT_EVERY_MS:
-                    collected_ms = ticks_ms()
+                every_ms = _COLLECT_WITH_HOST_MS if link.heard else _COLLECT_EVERY_MS
+                if wait_ms > 1 and elapsed_ms(ticks_ms(), collected_ms) >= every_ms:
                     gc.collect()
+                    if not link.heard:
+                        _plug_holes()
+                    collected_ms, link.heard = ticks_ms(), False
                 else:
-                    port.link.wait(wait_ms)
+                    link.wait(wait_ms)
         finally:
             program.close()
             watchdog.feed()

@@ -2,6 +2,7 @@
 
 import select
 import sys
+from time import sleep_ms  # type: ignore[attr-defined]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ class UsbLink:
     """
 
     def __init__(self) -> None:
+        self.heard = False  # a host has sent something since the owner cleared this
         self._input: Any = sys.stdin.buffer
         self._output = sys.stdout.buffer
         self._readable = select.poll()
@@ -24,14 +26,17 @@ class UsbLink:
         self._byte = bytearray(1)
 
     def wait(self, timeout_ms: int) -> None:
-        """Sleep until a byte arrives or the time is up."""
-        _ready(self._readable, timeout_ms)
+        """Sleep until the time is up, or until a host that is talking sends a byte."""
+        if self.heard:
+            _ready(self._readable, timeout_ms)
+        else:
+            sleep_ms(timeout_ms)  # cheaper, since each interrupt would bring another poll
 
     def read(self, limit: int) -> bytes:
         """What has arrived, if anything."""
         if not _ready(self._readable, 0):
             return b""
-        received = bytearray()
+        self.heard, received = True, bytearray()
         while len(received) < limit and _ready(self._readable, 0):
             self._input.readinto(self._byte)
             received.append(self._byte[0])

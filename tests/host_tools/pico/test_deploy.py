@@ -1,5 +1,6 @@
 """`deploy`, with the real mpremote, against real MicroPython's REPL and littlefs on a pty."""
 
+import re
 import time
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,14 +15,14 @@ from host_tools.box.client import connect
 from host_tools.errors import CabpulseError, InputError
 from host_tools.pico import deploy as deployment
 from host_tools.pico.deploy import deploy
-from host_tools.pico.repl import Repl
+from host_tools.pico.repl import Facts, Repl
 from tests.support.command import cabpulse
 from tests.support.pico.board import Board, deployed_flash, image
 
 
 @pytest.fixture(autouse=True)
 def compile_once(monkeypatch):
-    monkeypatch.setattr(deployment, "build_image", image)
+    monkeypatch.setattr(deployment, "build_image", lambda **_: image())
     monkeypatch.setattr(deployment, "PATIENCE_S", 200)  # for a loaded machine
 
 
@@ -135,7 +136,7 @@ def test_a_file_that_arrives_damaged_is_never_started(running):
 def test_firmware_that_does_not_load_is_never_started(running, monkeypatch):
     files = dict(image().files)
     files[ARCHIVE_FILE] = files[ARCHIVE_FILE].replace(b"\nM\x06", b"\nM\x05")
-    monkeypatch.setattr(deployment, "build_image", lambda: replace(image(), files=files))
+    monkeypatch.setattr(deployment, "build_image", lambda **_: replace(image(), files=files))
     with pytest.raises(CabpulseError, match=r"does not load \(ValueError: incompatible"):
         deploy(running.port)
     assert_monitoring_with_nothing_lost(running)
@@ -166,6 +167,28 @@ def test_an_unfit_board_is_refused_before_anything_is_written(tmp_path, setup, e
         with pytest.raises(error, match=cause):
             deploy(board.port)
         assert b"firmware" not in board.flash.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("abi", "machine_code"),
+    [(0x1306, True), (0x1206, False), (0x1F06, False), (0x2F06, False)],
+    ids=["pico", "pico with another ABI", "pico 2", "pico 2 as risc-v"],
+)
+def test_only_a_first_pico_is_sent_machine_code(monkeypatch, abi, machine_code):
+    class Sent(Exception):
+        pass
+
+    def install(repl, chosen, progress):
+        raise Sent(chosen.files[ARCHIVE_FILE])
+
+    repl = mock.Mock(facts=Facts("rp2", (1, 25, 0), abi, 230_000))
+    monkeypatch.setattr(deployment, "build_image", image)
+    monkeypatch.setattr(deployment, "_break_in", lambda ports: repl)
+    monkeypatch.setattr(deployment, "_install", install)
+    with pytest.raises(Sent) as sent:
+        deploy("port")
+    architectures = set(re.findall(rb"\nM\x06(.)\x1f", sent.value.args[0], re.DOTALL))
+    assert architectures == ({b"\x00", b"\x13"} if machine_code else {b"\x00"})
 
 
 def test_a_pi_is_sent_to_its_installer(tmp_path, monkeypatch):

@@ -190,6 +190,6 @@ image = cache(build_image)
 def deployed_flash():
     """What the flash holds after `deploy`, before the firmware has written anything."""
     with tempfile.TemporaryDirectory() as folder, Board(folder) as board:
-        with mock.patch("host_tools.pico.deploy.build_image", image):
+        with mock.patch("host_tools.pico.deploy.build_image", lambda **_: image()):
             deploy(board.port)
         return board.flash.read_bytes()

@@ -52,6 +52,8 @@ class Pin:
         if self._output and self.id not in _Wires.pwm_pins:
             self._drive(1 if x else 0)
 
+    __call__ = value
+
     def irq(self, handler=None, trigger=12, *, hard=False):
         if self.id == DRDY:
             assert handler is None or (hard and trigger == Pin.IRQ_FALLING)
@@ -93,6 +95,9 @@ class SPI:
         self._wired = (sck.id, mosi.id, miso.id) == (SCK, MOSI, MISO)
         self._mode, self._speed_hz = 2 * polarity + phase, baudrate
         self._bound_exchange = self._exchange
+
+    def init(self, *, baudrate):
+        self._speed_hz = baudrate
 
     def write_readinto(self, write_buf, read_buf):
         _with_heap(self._bound_exchange, write_buf, read_buf)

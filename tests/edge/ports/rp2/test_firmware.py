@@ -192,12 +192,17 @@ def test_a_long_step_neither_stretches_a_sound_nor_hides_a_tap(tmp_path):
             assert box.request("status")["alerting"] == state
 
 
-def test_the_collector_runs_only_every_few_seconds(tmp_path):
+def test_the_collector_runs_seldom_unless_a_host_makes_garbage(tmp_path):
     """On a Pico it takes 25 ms, and with a threshold every large call frame brings it nearer."""
-    with started(tmp_path, driver(30)) as (board, _):
+    with started(tmp_path, driver(90)) as (board, box):
+        board.run(6)  # until the link has been quiet for a while
         board.set("collections", 0)
-        board.run(20)
-        assert 2 <= board.ask("world.collections") <= 10
+        board.run(62)
+        assert board.ask("world.collections") == 2
+        for _ in range(10):
+            box.request("status")
+            board.run(1)
+        assert 4 <= board.ask("world.collections") <= 6
         assert board.ask("__import__('gc').threshold()") == -1
 
 
