@@ -1,6 +1,5 @@
 """How well a strap's packets become windows: against `replay`, without and with lost packets."""
 
-import csv
 import math
 import random
 from itertools import accumulate
@@ -9,15 +8,10 @@ import numpy as np
 
 from edge.records import FILLING
 from tests.support import data
-from tests.support.strap import as_items, h10_packets, notifications, play, replayed
+from tests.support.strap import as_items, h7_packets, h10_packets, notifications, play, replayed
 
 _DETECTION_S = 0.45  # a beat is reported up to this long after it happened, as by a Polar H10
 _RADIO_S = 0.08  # the most that a packet waits for the link
-
-
-def h7_intervals(path):
-    with path.open() as file:
-        return [round(1024 * float(row["ibi_s"])) for row in csv.DictReader(file)]
 
 
 def transmitted(intervals, seed):
@@ -62,6 +56,17 @@ def report(label, recordings):
         )
 
 
+def dropouts(sent):
+    _, heard = play(as_items(sent))
+    found, windows = heard.intervals(), heard.windows[12:]
+    kept = [interval for interval in found if interval]
+    print(
+        f"Polar H7 with its real dropouts, {1 - sum(kept) / 1024 / sent[-1][0]:.0%} of the time: "
+        f"{found.count(None)} gaps, {len(kept)} of {sum(len(held) for _, held in sent)} intervals "
+        f"kept, {np.mean([not w['lf_hf_milli'] for w in windows]):.0%} of windows withheld"
+    )
+
+
 def drifting(intervals):
     """Twelve hours of these intervals, from a strap whose clock is off."""
     long = intervals * math.ceil(12 * 3600 * 1024 / sum(intervals))
@@ -76,7 +81,8 @@ def drifting(intervals):
 
 if __name__ == "__main__":
     folder = data.require()
-    h7 = [h7_intervals(path) for path in sorted(folder.glob("strap/h7-*.csv"))]
+    recorded = [h7_packets(path) for path in sorted(folder.glob("strap/h7-*.csv"))]
+    h7 = [[interval for _, held in sent for interval in held] for sent in recorded]
     resting = [
         [round(1.024 * ms) for ms in np.loadtxt(path)]
         for path in sorted(folder.glob("rr-clean/*.txt"))
@@ -84,4 +90,6 @@ if __name__ == "__main__":
     for label, series in (("Polar H7 by day", h7), ("rr-clean", resting)):
         report(label, [transmitted(x, seed) for seed, x in enumerate(series)])
     report("Polar H10, real arrivals", [h10_packets(folder / "strap/h10-arrivals.csv")] * 10)
+    for sent in recorded:
+        dropouts(sent)
     drifting(h7[0])

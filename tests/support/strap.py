@@ -2,7 +2,7 @@
 
 import math
 import struct
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from edge.monitor import Monitor
 from edge.records import Sink
@@ -146,3 +146,13 @@ def h10_packets(path):
             sent.append((arrival_s, []))
         sent[-1][1].append(round(1.024 * rr_ms))
     return sent
+
+
+def h7_packets(path):
+    """Rows of a time of day and ibi_s. Those of one second are taken to be one packet."""
+    rows = [line.split(",") for line in path.read_text().split()[1:]]
+    sent = []
+    for clock, group in groupby(rows, lambda row: row[0]):
+        time_s = sum(int(part) * 60**i for i, part in enumerate(reversed(clock.split(":"))))
+        sent.append((time_s, [round(1024 * float(ibi_s)) for _, ibi_s in group]))
+    return [(time_s - sent[0][0] + 1, held) for time_s, held in sent]

@@ -1,7 +1,7 @@
 """Packets to beats and seconds, on virtual time."""
 
 import random
-from itertools import islice
+from itertools import islice, pairwise
 
 import pytest
 from hypothesis import given
@@ -15,6 +15,7 @@ from edge.strap.packets import parse
 from tests.support.strap import (
     ADDRESS,
     as_items,
+    h7_packets,
     h10_packets,
     heart,
     notifications,
@@ -84,6 +85,15 @@ def test_the_windows_are_those_of_replay():
     _, heard = play(as_items(sent))
     assert len(lf_hf(heard.windows)) == 9
     assert_as_in_replay(sent, heard)
+
+
+def test_a_real_h7s_dropouts_are_gaps_and_cost_no_more_than_their_time(data):
+    sent = h7_packets(data / "strap/h7-user11.csv")[:500]
+    _, heard = play(as_items(sent))
+    found = heard.intervals()
+    assert [x for x in found if x] == pytest.approx(intervals(sent), abs=2)
+    assert found.count(None) == sum(b[0] - a[0] > 3 for a, b in pairwise(sent)) > 10
+    assert len(lf_hf(heard.windows)) > 0.7 * len(heard.windows[11:])
 
 
 def test_a_real_h10s_arrivals_hold_no_gap(data):
