@@ -192,7 +192,7 @@ def after_a_reboot_it_chirps_and_has_its_settings_and_trips():
     assert trips[0]["trip"] == 1 and trips[0]["duration_s"] >= 20, trips
 
 
-def a_long_press_is_confirmed_and_a_stuck_button_is_a_fault():
+def a_long_press_is_confirmed_and_a_held_button_raises_the_alarm():
     assert monitoring()["button"] == "ready"
     start_s = time.monotonic()
     with button_down():
@@ -203,7 +203,13 @@ def a_long_press_is_confirmed_and_a_stuck_button_is_a_fault():
     assert all(abs(a - b) < 25 for a, b in zip(lengths_ms, (400, 50), strict=True)), lengths_ms
     with button_down():
         time.sleep(11)
-        assert status()["fault"]["name"] == "stuck_button"
+        assert status()["alerting"] == "alarm"
+    time.sleep(1)
+    with button_down():  # the answer to the check that letting go brings
+        time.sleep(0.3)
+    time.sleep(0.5)
+    after = status()
+    assert (after["alerting"], after["checks"]["answered"]) == ("watching", 1), after
 
 
 def uninstalling_stops_the_box_and_restores_the_system():
@@ -234,7 +240,7 @@ BOOTS = (
     (
         no_login_prompt_takes_the_port,
         after_a_reboot_it_chirps_and_has_its_settings_and_trips,
-        a_long_press_is_confirmed_and_a_stuck_button_is_a_fault,
+        a_long_press_is_confirmed_and_a_held_button_raises_the_alarm,
         *strap_checks.CHECKS,
         uninstalling_stops_the_box_and_restores_the_system,
     ),

@@ -83,7 +83,8 @@ def a_box_with_the_chip_lists_the_straps_in_range():
 def an_adapter_that_comes_late_gives_the_reminder_and_then_beats():
     air("unplug")
     push(f'[source]\ntype = "strap"\nstrap = "{MINE[0]}"\n')
-    shell("systemctl stop cabpulse")
+    # A stored alarm would bring checks, which nobody answers here.
+    shell("systemctl stop cabpulse && rm -f /var/lib/cabpulse/shift")
     start_s = time.monotonic()
     shell("systemctl start cabpulse")
     chirp(start_s)
