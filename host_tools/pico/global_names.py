@@ -1,8 +1,9 @@
-"""Names the firmware's globals so that each has its own slot in MicroPython's hash table.
+"""Names the firmware's globals so that they spread over MicroPython's hash table.
 
 That table grows only when it is full, and tries one slot after another. With ordinary names,
-finding one of several hundred globals would take up to 90 us. Should MicroPython's hash or its
-table sizes change, the firmware only gets slower.
+finding one of several hundred globals would take up to 90 us. Each name gets a slot of its own
+under the 16-bit hash of the Unix build. A Pico keeps only 8 bits of it, so some collide there,
+and a new global can change the speed. Results never change, and `make test-pico` limits the load.
 """
 
 import ast

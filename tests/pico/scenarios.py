@@ -64,8 +64,9 @@ def published_methods(trial):
 
 
 def no_cleaning(trial):
-    """Record 208 with no cleaning and fixed pulse limits."""
-    _unwatched(trial, {"cleaning.method": "off", "state.method": "fixed"}, 140, data.ecg208())
+    """Record 208 with no cleaning, fixed pulse limits, and a real-time clock that is missing."""
+    settings = {"cleaning.method": "off", "state.method": "fixed", "pico.rtc": True}
+    _unwatched(trial, settings, 140, data.ecg208())
 
 
 def check_and_answer(trial):
