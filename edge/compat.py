@@ -22,6 +22,6 @@ def machine_code(function: "_Function") -> "_Function":
     In it, every operand of arithmetic or of a comparison must be an integer. A variable holds
     either objects or machine integers, so write `x: int = ...` where it takes an integer from an
     object. One that is annotated as Words or Bytes is a bare pointer. Its index is never checked,
-    and must not be negative.
+    and must not be negative. Use `and` and `or` only in a condition, never for their value.
     """
     return function

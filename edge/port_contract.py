@@ -17,7 +17,7 @@ class Bus(Protocol):
         """Claim the wires, unless they are claimed already, and hold the START pin low."""
 
     def transfer(self, request: bytes) -> Sequence[int]:
-        """One transfer in mode 1 at 500 kHz, with CS held for 10 µs after it.
+        """One transfer in mode 1, at a speed that the chip allows, with CS held 10 µs after it.
 
         The reply is valid until the next transfer. On a Pico this must not allocate.
         """
@@ -27,6 +27,9 @@ class Bus(Protocol):
 
     def now_us(self) -> int:
         """The clock that stamps DRDY edges, wrapped by CLOCK_MASK."""
+
+    def wait_until(self, time_us: int) -> None:
+        """Return once `now_us` has reached this time, which is at most 2 ms ahead."""
 
     def close(self) -> None:
         """Give the wires back."""

@@ -3,7 +3,7 @@
 from edge.acquisition.ring import Ring, count_up
 from edge.compat import const, machine_code
 from edge.devices.ads1292 import FRAME_CORRUPT, REGISTERS_GOOD, Ads1292
-from edge.timebase import CLOCK_MASK
+from edge.timebase import CLOCK_HALF, CLOCK_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,10 +20,9 @@ _LONGEST_US = const(PERIOD_US + _SLEW_US)
 # A stamp is late by as long as interrupts were off, but early only by jitter. So a stamp up to
 # this much before a slot is that slot's, and an earlier one is the last slot's, delayed.
 _JITTER_US = const(1000)
-_READ_BEGINS_US = const(40)  # the least time from a stamp until the chip picks the frame to give
+_PUNCTUAL = const(-1)  # in place of a count of periods: the edge is just where it was expected
 # A read that ends later than this after its edge may have fetched the next conversion.
 _DEADLINE_US = const(3900)
-_FUTURE_US = const(0x20000000)  # half the clock's range: a longer wait is a negative one
 # An idle stream stays this far behind the clock, so that an edge in a queue still finds its slot.
 _IDLE_LAG_US = const(20000)
 # A broken DRDY wire picks up the handler's own traffic on MOSI, so each read brings another edge
@@ -59,7 +58,6 @@ class Intake:
         self._chip = chip
         self._ring = ring
         self._on_grid = False
-        self._unsure_us = 0  # the latest stamp that could not be placed
         self._failed = 0  # errors since the last sample
 
     def listen(self) -> None:
@@ -78,13 +76,19 @@ class Intake:
         """
         if not self.listening:
             return False
+        if self._on_grid and _SHORTEST_US <= (edge_us - self.last_us) & CLOCK_MASK <= _LONGEST_US:
+            periods: int = _PUNCTUAL
+        else:
+            periods = int(self._await_slot(edge_us))
         sample: int = self._chip.read_sample()
         delay_us = (self._bus.now_us() - edge_us) & CLOCK_MASK
         self.edges = (self.edges - CLOCK_MASK) & CLOCK_MASK  # count_up by one, inlined
-        if self._on_grid and _SHORTEST_US <= (edge_us - self.last_us) & CLOCK_MASK <= _LONGEST_US:
+        if periods == _PUNCTUAL:
             self.last_us = edge_us
-        elif not self._place(edge_us):
-            return self.listening
+        elif periods:
+            self._place(edge_us, periods)
+        else:
+            return self._count_early()
         if sample < FRAME_CORRUPT and delay_us < _DEADLINE_US and not self.capture:
             self._ring.put(sample)
         else:
@@ -106,39 +110,43 @@ class Intake:
             self.begun = True
             self.last_us = now_us
         behind_us = (now_us - self.last_us) & CLOCK_MASK
-        if _IDLE_LAG_US < behind_us < _FUTURE_US:
+        if _IDLE_LAG_US < behind_us < CLOCK_HALF:
             count = (behind_us - _IDLE_LAG_US) // self.period_us
             self.last_us = count_up(self.last_us, count * self.period_us)
             self._ring.skip(count)
 
-    def _place(self, edge_us: int) -> bool:
-        """Find the slot of an edge that is not where it was expected; False if it has none."""
-        gap_us = (edge_us - self.last_us) & CLOCK_MASK if self.begun else self.period_us
+    def _await_slot(self, edge_us: int) -> int:
+        """How many periods after the last sample this edge's slot lies, or 0 if it has none.
+
+        After a gap, a stamp near a slot may be that slot's edge, or the one before it, held up.
+        Once the slot has surely passed, the chip gives the same frame in both cases.
+        """
+        if not self.begun:
+            return 1
+        gap_us = (edge_us - self.last_us) & CLOCK_MASK
         early_us = _JITTER_US if self._on_grid else self.period_us // 2
-        periods = (gap_us + early_us) // self.period_us if gap_us < _FUTURE_US else 0
-        if not periods:
-            self.early = count_up(self.early, 1)
-            self.early_allowed -= 1
-            if self.early_allowed <= 0:
-                self.listening = False
-            return False
+        periods = (gap_us + early_us) // self.period_us if gap_us < CLOCK_HALF else 0
+        if self._on_grid and periods > 1:
+            self._bus.wait_until(count_up(self.last_us, periods * self.period_us + _JITTER_US))
+        return periods
+
+    def _place(self, edge_us: int, periods: int) -> None:
         if self._on_grid:
-            error_us = gap_us - periods * self.period_us
-            if periods > 1 and error_us < -_READ_BEGINS_US:
-                # After a gap, this is either the last slot's frame, very late, or the grid has
-                # drifted. The next stamp tells. In a drift it comes just one period later. After
-                # a late frame it comes at once, and can only be a new conversion's.
-                since_us, self._unsure_us = (edge_us - self._unsure_us) & CLOCK_MASK, edge_us
-                if since_us > 2 * _JITTER_US and not _SHORTEST_US <= since_us <= _LONGEST_US:
-                    return False
             self.late = count_up(self.late, max(periods - 1 - self._failed, 0))
+            error_us = ((edge_us - self.last_us) & CLOCK_MASK) - periods * self.period_us
             unfollowed_us = error_us - max(-_SLEW_US, min(_SLEW_US, error_us))
             edge_us = count_up(edge_us, -unfollowed_us & CLOCK_MASK)
         self._ring.skip(periods - 1)
         self._failed = 0
         self.last_us = edge_us
         self.begun = self._on_grid = True
-        return True
+
+    def _count_early(self) -> bool:
+        self.early = count_up(self.early, 1)
+        self.early_allowed -= 1
+        if self.early_allowed <= 0:
+            self.listening = False
+        return self.listening
 
     def _withhold(self, sample: int, delay_us: int) -> None:
         self._ring.skip(1)

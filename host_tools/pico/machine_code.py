@@ -5,6 +5,7 @@ Those casts would slow CPython down, so they are added here. The rules are in `e
 """
 
 import ast
+from typing import Any
 
 _MARK = "machine_code"
 _CASTS = {"int": "int", "bool": "bool", "Words": "ptr32", "Bytes": "ptr8"}
@@ -78,6 +79,12 @@ class _Caster(ast.NodeTransformer):
             node.args = list(map(self._int, node.args))
             return node
         return self.generic_visit(node)
+
+    def visit(self, node: ast.AST) -> Any:
+        if isinstance(getattr(node, "value", None), ast.BoolOp):
+            # Viper compiles it without complaint, and takes an object's address for its truth.
+            raise SyntaxError(f"`and` and `or` serve only as conditions: {ast.unparse(node)}")
+        return super().visit(node)
 
     def visit_AugAssign(self, node: ast.AugAssign) -> ast.stmt:
         old = ast.parse(ast.unparse(node.target), mode="eval").body

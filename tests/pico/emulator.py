@@ -33,6 +33,7 @@ class Pico:
         self.chip = Chip(self.clock, Tape([ecg_mv]))
         self.sounds, self.stalls = [], []
         self.erase_ms, self.page_ms = _ERASE_MS, _PAGE_MS
+        self.erase_ends_early_us = None  # if set, an erase lasts until this long before a DRDY
         self.printed = ""
         self._chip_was_reset = self._reset_was_high = False
         self._folder = tempfile.TemporaryDirectory()
@@ -140,5 +141,9 @@ class Pico:
 
     def _on_flash(self, kind, size):
         stall_ms = self.erase_ms * size / 4096 if kind == "erase" else self.page_ms * size / 256
-        self.stalls.append((self.now_s, stall_ms / 1000, kind))
-        return round(stall_ms * 1e6)
+        stall_ns = round(stall_ms * 1e6)
+        if kind == "erase" and self.erase_ends_early_us is not None:
+            edge_ns = self.chip.next_edge_ns(self.clock.now_ns + stall_ns)
+            stall_ns = edge_ns - 1000 * self.erase_ends_early_us - self.clock.now_ns
+        self.stalls.append((self.now_s, stall_ns / 1e9, kind))
+        return stall_ns

@@ -29,6 +29,9 @@ from tests.support import data
 _RECORD_S = 290  # of record 208's 300
 _SOUND_ERROR_MS = 10
 _LIVE_FRAME_S = 0.2
+# Chance would seldom end an erase so close to a conversion. Within 5 µs the edge that waited and
+# the new one raise a single interrupt, and within 70 µs the conversion comes before the read.
+_NEAR_AN_EDGE_US = [2] * 10 + [10, 40, 60, 80, 150, 900]
 # Run before main.py, this leaves the least heap that `deploy` accepts.
 _LEAST_HEAP = {
     "/boot.py": b"import gc\nballast = bytearray(gc.mem_free() + gc.mem_alloc() - %d)\n"
@@ -138,13 +141,14 @@ def _commands(trial, files, most_step_s):
 
 def flash_stalls(trial):
     """Erases of every length while a ramp comes in, so that each sample names its slot."""
-    ramp_mv, chance = np.arange(90 * SAMPLE_RATE_HZ) / counts_per_mv(6), random.Random(0)
+    ramp_mv, chance = np.arange(150 * SAMPLE_RATE_HZ) / counts_per_mv(6), random.Random(0)
     with trial.power_up(ramp_mv) as pico:
         pico.wait_for_chip_reset()
         live = _Live(pico)
         live.watch(4)
-        for turn in range(20):
+        for turn, early_us in enumerate([None] * 20 + _NEAR_AN_EDGE_US):
             pico.erase_ms = chance.uniform(30, 400 if turn % 4 else 60)
+            pico.erase_ends_early_us = early_us
             config.push(pico, [config.Change("alerts.stress_every_min", None, 20 + turn)])
             live.watch(1)
         live.check_samples(trial, _counts(ramp_mv))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from edge.ports.linux.gpio import Edges, Output, open_lines
 from edge.ports.linux.system import System
-from edge.timebase import CLOCK_MASK
+from edge.timebase import CLOCK_MASK, time_until
 
 if TYPE_CHECKING:
     from edge.settings.table import Settings
@@ -54,6 +54,10 @@ class LinuxBus:
 
     def now_us(self) -> int:
         return self._now_ns() // 1000 & CLOCK_MASK
+
+    def wait_until(self, time_us: int) -> None:
+        if left_us := time_until(time_us, self.now_us()):
+            self._system.sleep(left_us / 1e6)
 
     def watch(self, on_edge: Callable[[int], object], duration_ms: int) -> None:
         """For this long, call `on_edge` whenever DRDY falls."""

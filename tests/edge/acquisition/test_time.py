@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from edge.acquisition.ring import Ring, count_up
 from edge.acquisition.sampler import Acquisition
 from edge.settings.table import defaults
-from edge.timebase import CLOCK_MASK, SAMPLE_LOST
+from edge.timebase import CLOCK_MASK, SAMPLE_LOST, time_until
 from host_tools.sim.chip import Chip
 from host_tools.sim.clock import VirtualClock
 from host_tools.trip.packed_samples import counts_per_mv
@@ -98,6 +98,11 @@ class Wires:
     def now_us(self):
         return self.clock.now_ns // 1000 & CLOCK_MASK
 
+    def wait_until(self, time_us):
+        left_us = time_until(time_us, self.now_us())
+        assert left_us <= 2000
+        self.clock.now_ns += 1000 * left_us
+
 
 @pytest.mark.parametrize("error", [-0.015, 0.0031, 0.015])
 def test_an_interrupt_held_up_by_flash_writes_never_shifts_time(error):
@@ -152,13 +157,18 @@ def test_a_sample_read_late_after_a_stall_is_in_its_own_slot_or_lost(missed):
     assert all(sample in (k, SAMPLE_LOST) for k, sample in enumerate(edges(1)))
 
 
-@pytest.mark.parametrize("drift_us", [-1000, -300, 300])
-def test_a_clock_that_drifts_during_a_gap_costs_one_more_sample_at_most(drift_us):
+@pytest.mark.parametrize("drift_us", [-900, -300, 0, 300, 900])
+def test_a_clock_that_drifts_during_a_gap_never_moves_a_sample_or_costs_a_later_one(drift_us):
     wires = Wires(VirtualClock())
-    _, edges = running(wires)
-    wires.now_us = lambda: wires.clock.now_ns // 1000 + drift_us
-    wires.clock.sleep(0.402)
-    assert edges(50).count(SAMPLE_LOST) == 100 + (drift_us < 0)
+    sampler, edges = running(wires)
+    drifted_us = 0
+    wires.now_us = lambda: wires.clock.now_ns // 1000 + drifted_us
+    for late_us in range(0, 4000, 200):
+        first = len(edges(30))
+        drifted_us += drift_us
+        wires.clock.now_ns += 400_000_000 + late_us * 1000
+        sampler.on_edge(wires.now_us())
+        assert SAMPLE_LOST not in edges(30)[first + 100 :]
     assert all(sample in (k, SAMPLE_LOST) for k, sample in enumerate(edges(1)))
 
 
@@ -169,10 +179,63 @@ def test_a_late_stamp_before_an_erase_does_not_cost_the_punctual_edge_after_it(l
     sampler, edges = running(wires)
     first, start_ns = len(edges(0)), wires.clock.now_ns + 4_000_000
     for stamp_us in (0, 4000, 8000 + late_us, stale_us, 56_000, 60_000):
-        wires.clock.now_ns = start_ns + 1000 * stamp_us
+        wires.clock.now_ns = max(wires.clock.now_ns, start_ns + 1000 * stamp_us)
         sampler.on_edge(wires.now_us())
     stream = edges(1)
     assert stream[first:] == [SAMPLE_LOST if 3 <= k <= 13 else first + k for k in range(17)]
+
+
+class Interrupts:
+    """A Pico's DRDY interrupt, with the emulator's times. Edges that wait raise it only once."""
+
+    def __init__(self, wires, sampler):
+        self._clock, self._chip, self._wires, self._sampler = (
+            wires.clock,
+            wires.chip,
+            wires,
+            sampler,
+        )
+        self._served_ns = wires.clock.now_ns
+
+    def on_for(self, duration_us):
+        clock = self._clock
+        end_ns = clock.now_ns + 1000 * duration_us
+        while (edge_ns := self._chip.next_edge_ns(self._served_ns)) <= max(end_ns, clock.now_ns):
+            self._served_ns = max(clock.now_ns, edge_ns) + 6000
+            clock.now_ns = self._served_ns + 22_000
+            stamp_us = self._wires.now_us()
+            clock.now_ns += 43_000
+            self._sampler.on_edge(stamp_us)
+            clock.now_ns += 190_000
+        clock.now_ns = max(end_ns, clock.now_ns)
+
+
+@pytest.mark.parametrize("error", [-0.015, 0, 0.00012])
+def test_flash_writes_lose_only_the_samples_that_fall_within_an_erase(error):
+    """Short writes hold stamps up, and so move the grid, before erases that end near an edge."""
+    wires, chance = Wires(VirtualClock()), random.Random(2)
+    clock, chip = wires.clock, wires.chip
+    chip.oscillator_error = error
+    sampler, edges = running(wires)
+    stream, block, interrupts = list(edges(0)), array("i", [0] * 512), Interrupts(wires, sampler)
+    period_ns, may_lose = round(4e6 / (1 + error)), set()
+    for erase in range(2000):
+        for _ in range(chance.randrange(12)):
+            clock.now_ns += chance.choice([400_000, 1_200_000, 1_600_000])
+            interrupts.on_for(chance.randrange(500))
+        start_ns = clock.now_ns
+        early_us = chance.choice([2, chance.uniform(0, 300), chance.uniform(0, 4000)])
+        edge_ns = chip.next_edge_ns(start_ns + chance.choice([45, 400]) * 1_000_000)
+        clock.now_ns = edge_ns - round(1000 * early_us)
+        first, last = ((ns - chip.origin_ns) // period_ns for ns in (start_ns, clock.now_ns))
+        may_lose.update(range(int(first) + 1, int(last) + 1))
+        interrupts.on_for(8000)
+        if erase % 2:  # the main side's checks would take erases without end for a fault
+            sampler._health.restart()
+        stream.extend(block[: sampler.read(block)])
+    assert len(stream) > max(may_lose) and not sampler.fault
+    for k, got in enumerate(stream):  # each sample is its own time, in periods of exactly 4 ms
+        assert k in may_lose if got == SAMPLE_LOST else abs(got - k * period_ns / 4e6) < 0.51
 
 
 def test_a_storm_of_edges_is_cut_short_and_named_but_stray_ones_never_add_up():
@@ -222,6 +285,7 @@ class Bus:
     def open(self): pass
     def set_reset(self, high): pass
     def now_us(self): return self.now
+    def wait_until(self, time_us): pass
     def transfer(self, request):
         if request[0] == 0x41:
             self.registers[3:] = request[2:]

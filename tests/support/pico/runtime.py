@@ -26,6 +26,7 @@ class Time:
         return (self._world.now_ns - self._wrap_ns) // MS & _TICKS_MASK
 
     def sleep_us(self, us):
+        assert us <= 1000 or not self._world.in_interrupt, "a longer one runs the scheduler"
         self._world.spend(us * 1000)
 
     def sleep_ms(self, ms):

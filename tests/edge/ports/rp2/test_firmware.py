@@ -150,15 +150,18 @@ def test_time_is_kept_through_stalls_of_any_length(tmp_path, oscillator_error):
         board.ask(f"setattr(chip, 'oscillator_error', {oscillator_error})")
         board.run(5)
         stalls_us = [400, 3000, 3990, 400_000, *random.Random(0).sample(range(400, 150_000), 40)]
+        period_ns, overwritten = round(4e6 / (1 + oscillator_error)), 0
         for stall_us in stalls_us:
+            # The last conversion within a stall can still be read, unless the next is 1 ms away.
+            phase_ns = board.ask("world.now_ns - chip.origin_ns") % period_ns
+            overwritten += max(0, (phase_ns + 1000 * (stall_us + 1030)) // period_ns - 1)
             board.ask(f"world.stall({stall_us * 1000})")
             board.run(1)
         counted = counters(box)
         elapsed_ns = board.ask("world.replied_ns - chip.origin_ns")
         assert fault(box) is None
-    assert counted["samples"] == elapsed_ns // round(4e6 / (1 + oscillator_error)) + 1
-    conversions = sum(stalls_us) * (1 + oscillator_error) / 4000
-    assert counted["lost"] == pytest.approx(conversions, abs=len(stalls_us))
+    assert counted["samples"] == elapsed_ns // period_ns + 1
+    assert counted["lost"] == pytest.approx(overwritten, abs=1)
 
 
 def test_flash_writes_are_rare_and_what_they_cost_is_counted(tmp_path):
