@@ -28,8 +28,8 @@ class Bus(Protocol):
     def now_us(self) -> int:
         """The clock that stamps DRDY edges, wrapped by CLOCK_MASK."""
 
-    def wait_until(self, time_us: int) -> None:
-        """Return once `now_us` has reached this time, which is at most 2 ms ahead."""
+    def wait_us(self, duration_us: int) -> None:
+        """Wait for up to 2 ms, within the DRDY handler."""
 
     def close(self) -> None:
         """Give the wires back."""

@@ -27,7 +27,6 @@ COUNTS_PER_MV = const(3466)
 
 # A port's millisecond clock wraps at 2^30, as MicroPython's `ticks_ms` does.
 CLOCK_MASK = const(0x3FFFFFFF)
-CLOCK_HALF = const(0x20000000)  # a longer wait is a negative one
 
 
 def ticks_diff(later: int, earlier: int) -> int:
@@ -38,9 +37,3 @@ def ticks_diff(later: int, earlier: int) -> int:
 def elapsed_ms(now_ms: int, since_ms: int) -> int:
     """Time since an earlier reading of a port's clock."""
     return (now_ms - since_ms) & CLOCK_MASK
-
-
-def time_until(then: int, now: int) -> int:
-    """What is left until a time on a port's clock, or 0 once that has passed."""
-    left = (then - now) & CLOCK_MASK
-    return left if left < CLOCK_HALF else 0

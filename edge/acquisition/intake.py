@@ -3,7 +3,7 @@
 from edge.acquisition.ring import Ring, count_up
 from edge.compat import const, machine_code
 from edge.devices.ads1292 import FRAME_CORRUPT, REGISTERS_GOOD, Ads1292
-from edge.timebase import CLOCK_HALF, CLOCK_MASK
+from edge.timebase import CLOCK_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ _JITTER_US = const(1000)
 _PUNCTUAL = const(-1)  # in place of a count of periods: the edge is just where it was expected
 # A read that ends later than this after its edge may have fetched the next conversion.
 _DEADLINE_US = const(3900)
+_FUTURE_US = const(0x20000000)  # half the clock's range: a longer wait is a negative one
 # An idle stream stays this far behind the clock, so that an edge in a queue still finds its slot.
 _IDLE_LAG_US = const(20000)
 # A broken DRDY wire picks up the handler's own traffic on MOSI, so each read brings another edge
@@ -110,7 +111,7 @@ class Intake:
             self.begun = True
             self.last_us = now_us
         behind_us = (now_us - self.last_us) & CLOCK_MASK
-        if _IDLE_LAG_US < behind_us < CLOCK_HALF:
+        if _IDLE_LAG_US < behind_us < _FUTURE_US:
             count = (behind_us - _IDLE_LAG_US) // self.period_us
             self.last_us = count_up(self.last_us, count * self.period_us)
             self._ring.skip(count)
@@ -125,9 +126,11 @@ class Intake:
             return 1
         gap_us = (edge_us - self.last_us) & CLOCK_MASK
         early_us = _JITTER_US if self._on_grid else self.period_us // 2
-        periods = (gap_us + early_us) // self.period_us if gap_us < CLOCK_HALF else 0
+        periods = (gap_us + early_us) // self.period_us if gap_us < _FUTURE_US else 0
         if self._on_grid and periods > 1:
-            self._bus.wait_until(count_up(self.last_us, periods * self.period_us + _JITTER_US))
+            passed_us = gap_us + ((self._bus.now_us() - edge_us) & CLOCK_MASK)
+            if (left_us := periods * self.period_us + _JITTER_US - passed_us) > 0:
+                self._bus.wait_us(left_us)
         return periods
 
     def _place(self, edge_us: int, periods: int) -> None:

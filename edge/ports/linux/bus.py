@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from edge.ports.linux.gpio import Edges, Output, open_lines
 from edge.ports.linux.system import System
-from edge.timebase import CLOCK_MASK, time_until
+from edge.timebase import CLOCK_MASK
 
 if TYPE_CHECKING:
     from edge.settings.table import Settings
@@ -55,9 +55,8 @@ class LinuxBus:
     def now_us(self) -> int:
         return self._now_ns() // 1000 & CLOCK_MASK
 
-    def wait_until(self, time_us: int) -> None:
-        if left_us := time_until(time_us, self.now_us()):
-            self._system.sleep(left_us / 1e6)
+    def wait_us(self, duration_us: int) -> None:
+        self._system.sleep(duration_us / 1e6)
 
     def watch(self, on_edge: Callable[[int], object], duration_ms: int) -> None:
         """For this long, call `on_edge` whenever DRDY falls."""

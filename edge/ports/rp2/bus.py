@@ -5,7 +5,6 @@ from time import sleep_us, ticks_us  # type: ignore[attr-defined]
 from machine import SPI, Pin
 
 from edge.compat import const, machine_code
-from edge.timebase import time_until
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,12 +18,11 @@ _COMMAND_HZ = const(800_000)
 _FRAME_HZ = const(2_000_000)
 _FRAME_BYTES = const(10)  # with RDATA; no other transfer has this length
 _CS_HOLD_US = const(10)  # four of the chip's clock periods, rounded up
-_LONGEST_SLEEP_US = const(1000)  # a longer `sleep_us` serves USB, which an interrupt must not
 _LONGEST_TRANSFER = const(14)  # every register and two command bytes; under 32, so never DMA
 
 
 class Bus:
-    """Once it is open, `transfer`, `now_us` and `wait_until` are safe in a hard interrupt."""
+    """Once it is open, `transfer`, `now_us` and `wait_us` are safe in a hard interrupt."""
 
     def __init__(self, settings: "Settings") -> None:
         self.on_edge: Callable[[int], object] = int  # gets the time of each falling DRDY
@@ -81,9 +79,10 @@ class Bus:
     def now_us(self) -> int:
         return ticks_us()
 
-    def wait_until(self, time_us: int) -> None:
-        while left_us := time_until(time_us, ticks_us()):
-            sleep_us(min(left_us, _LONGEST_SLEEP_US))
+    def wait_us(self, duration_us: int) -> None:
+        # For over 1 ms, `sleep_us` would serve USB meanwhile, which an interrupt must not.
+        sleep_us(duration_us // 2)
+        sleep_us(duration_us - duration_us // 2)
 
     def close(self) -> None:
         if self._drdy is not None:

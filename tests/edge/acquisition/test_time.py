@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from edge.acquisition.ring import Ring, count_up
 from edge.acquisition.sampler import Acquisition
 from edge.settings.table import defaults
-from edge.timebase import CLOCK_MASK, SAMPLE_LOST, time_until
+from edge.timebase import CLOCK_MASK, SAMPLE_LOST
 from host_tools.sim.chip import Chip
 from host_tools.sim.clock import VirtualClock
 from host_tools.trip.packed_samples import counts_per_mv
@@ -98,10 +98,9 @@ class Wires:
     def now_us(self):
         return self.clock.now_ns // 1000 & CLOCK_MASK
 
-    def wait_until(self, time_us):
-        left_us = time_until(time_us, self.now_us())
-        assert left_us <= 2000
-        self.clock.now_ns += 1000 * left_us
+    def wait_us(self, duration_us):
+        assert duration_us <= 2000
+        self.clock.now_ns += 1000 * duration_us
 
 
 @pytest.mark.parametrize("error", [-0.015, 0.0031, 0.015])
@@ -285,7 +284,7 @@ class Bus:
     def open(self): pass
     def set_reset(self, high): pass
     def now_us(self): return self.now
-    def wait_until(self, time_us): pass
+    def wait_us(self, duration_us): pass
     def transfer(self, request):
         if request[0] == 0x41:
             self.registers[3:] = request[2:]
