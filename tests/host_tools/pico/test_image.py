@@ -1,3 +1,5 @@
+import ast
+import itertools
 import re
 import subprocess
 from pathlib import Path
@@ -5,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from edge.link import rare_modules
-from edge.ports.rp2.loader import NAMES_FILE
 from edge.settings.table import TABLE
 from host_tools.errors import CabpulseError
 from host_tools.pico.image import FOLDERS, build_image, edge_sources, folder_in_use
@@ -196,12 +197,29 @@ def test_the_image_has_no_linux_code_and_loads_rare_modules_only_on_demand():
     assert [folder_in_use(image().main(folder)) for folder in FOLDERS] == list(FOLDERS)
 
 
-def test_hardly_any_two_globals_share_a_slot_in_micropythons_table():
-    names = image().files[NAMES_FILE].decode().split()
-    script = f"for name in {names}: hasattr(None, name); print(hash(name))"
-    hashes = subprocess.run([UNIX, "-c", script], capture_output=True, check=True).stdout.split()
-    size = min(size for size in (293, 389, 521) if size >= len(names))
-    assert len({int(value) % size for value in hashes}) > len(names) - 15
+def test_a_pico_finds_the_globals_that_are_used_after_start_up_at_once():
+    shrunk = shrink(edge_sources(), "edge.ports.rp2.firmware")
+    script = f"for name in {shrunk.names}: hasattr(None, name); print(hash(name) & 255 or 1)"
+    slots = subprocess.run([UNIX, "-c", script], capture_output=True, check=True).stdout.split()
+    table, tries = set(), {}
+    for name, first in zip(shrunk.names, map(int, slots), strict=True):
+        slot = next(slot for slot in itertools.count(first) if slot not in table)
+        table.add(slot)
+        tries[name] = slot - first + 1
+    in_use = {
+        node.id
+        for function in ast.walk(ast.parse("\n".join(shrunk.sources.values())))
+        if isinstance(function, ast.FunctionDef) and function.name != "__init__"
+        for node in ast.walk(function)
+        if isinstance(node, ast.Name) and node.id in tries
+    }
+    assert len(in_use) > 200 and max(tries[name] for name in in_use) <= 5
+
+
+def test_machine_code_may_not_take_the_value_of_and_or_or():
+    source = "@machine_code\ndef run(a, b: int):\n    both: bool = a and b > 0\n"
+    with pytest.raises(SyntaxError, match="only as conditions: both"):
+        shrink({"edge": "", "edge.main": source}, "edge.main", machine_code=True)
 
 
 def test_the_room_that_the_journal_leaves_holds_two_updates():
