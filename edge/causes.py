@@ -84,3 +84,7 @@ WORDS = {
     TOO_STEADY: "lost: the heartbeat does not vary, as with a stuck sensor or a pacemaker",
     TOO_POOR: "lost: the signal has been too poor to judge for minutes",
 }
+
+
+def code_of(event: str, cause: str) -> str:
+    return event + "." + cause if cause else event

@@ -4,6 +4,7 @@ from edge import framing
 from edge.alerts.shift import ABSENT, DRIVING, NAPPING, UNSEEN, Shift
 from edge.alerts.timings import AT_ONCE_S, BREAK_S, DOUBT_S
 from edge.causes import RESUMED
+from edge.clock.wall import DAY_S
 from edge.compat import const
 from edge.disk import explain, is_missing
 
@@ -22,7 +23,6 @@ _FIELDS = (
     "now_s presence wheel_s away_s owed missed_until_s sleepy_until_s long_drive_until_s asked_s "
     "hold_until_s checks_s bursts_s spare_check_s reminded_s sleep"
 )
-_DAY_S = const(86400)
 _CLOCK_SLACK_S = const(120)  # a stop that is more negative than this shows a clock that jumped
 
 
@@ -131,7 +131,7 @@ class ShiftStore:
             return None
         self._cut_utc_s, stop_s = None, now_s - time_s - cut_s
         self._stop_known = stop_s >= -_CLOCK_SLACK_S
-        return max(0, min(stop_s, _DAY_S)) if self._stop_known else None
+        return max(0, min(stop_s, DAY_S)) if self._stop_known else None
 
     def _measure_stop_late(self, time_s: int) -> None:
         """A clock has come after the start, and puts right what was guessed of the stop."""

@@ -11,6 +11,7 @@ from edge.alerts.timings import (
     TIRED_S,
 )
 from edge.compat import const
+from edge.timebase import CLOCK_MASK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,11 +82,11 @@ class Schedule:
 
     def next_check(self) -> "Row":
         """The row that makes the soonest check, if nothing changes."""
-        soonest = None
+        soonest, soonest_s = self._table[-1], CLOCK_MASK
         for row in self._table:
-            if row[2](self._shift) and (not soonest or self.wait_s(row) < self.wait_s(soonest)):
-                soonest = row
-        return soonest  # type: ignore[return-value]
+            if row[2](self._shift) and (wait_s := self.wait_s(row)) < soonest_s:
+                soonest, soonest_s = row, wait_s
+        return soonest
 
     def wait_s(self, row: "Row") -> int:
         """The time until that check."""

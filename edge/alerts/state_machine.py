@@ -127,15 +127,17 @@ class StateMachine:
 
     def status(self) -> "dict[str, Any]":
         """Fit for JSON. There is a `next_check` if the box would now ask, and is not asking."""
-        shift, row = self.shift, self.schedule.next_check()
-        words = causes.WORDS.get(row[0], shift.drowsy_signs)
-        next_check = {"in_s": self.schedule.wait_s(row), "cause": row[0], "reason": words}
+        shift, next_check = self.shift, None
+        if self._will_ask():
+            row = self.schedule.next_check()
+            words = causes.WORDS.get(row[0], shift.drowsy_signs)
+            next_check = {"in_s": self.schedule.wait_s(row), "cause": row[0], "reason": words}
         return {
             "alerting": self.state,
             "button": self.button,
             "presence": shift.presence,
             "wheel_s": shift.wheel_s,
-            "next_check": next_check if self._will_ask() else None,
+            "next_check": next_check,
         }
 
     def add_window(self, time_s: int, window: "Window") -> None:

@@ -1,6 +1,7 @@
 """Turns windows and events into the records of a trip, and writes them in batches."""
 
 from edge import __version__, framing, records
+from edge.causes import code_of
 from edge.disk import explain
 from edge.journal.files import JournalFiles, file_name
 from edge.recent_signal import INDEX_MASK
@@ -100,8 +101,7 @@ class Journal:
             self.due = self._trip_over = self._day_over = True
 
     def add_event(self, time_s: int, event: str, detail: str, cause: str = "") -> None:
-        code = event + "." + cause if cause else event
-        self._add("event", time_s, [event, detail[:_DETAIL_CHARS], code])
+        self._add("event", time_s, [event, detail[:_DETAIL_CHARS], code_of(event, cause)])
         if event == "alert" and not self.problem:
             soon_s = max(time_s + _AFTER_ALERT_S, self._written_at_s + _ALERT_SPACING_S)
             self._due_s = min(self._due_s, soon_s)

@@ -13,7 +13,7 @@ from edge.link.rare_modules import SELFTEST, load_next, needed_for
 from edge.link.server import PROTOCOL, NotYet, Refusal
 from edge.recent_signal import INDEX_MASK
 from edge.settings.table import TABLE
-from edge.settings.validate import SettingError, check
+from edge.settings.validate import SettingError, check, has_shape
 from edge.timebase import CLOCK_MASK
 
 TYPE_CHECKING = False
@@ -73,7 +73,7 @@ class Requests:
 
     def do_clock(self, request: "Message") -> "Message":
         utc = request.get("utc")
-        if not isinstance(utc, str) or _shape(utc) != _UTC_SHAPE:
+        if not (isinstance(utc, str) and has_shape(utc, _UTC_SHAPE)):
             raise Refusal("argument", "utc must look like 2030-01-31T08:00:00Z.")
         offset_s = request.get("offset_s")
         if offset_s is not None and not (type(offset_s) is int and -43200 <= offset_s <= 50400):
@@ -240,7 +240,3 @@ def _number(request: "Message", name: str, default: int | None = None) -> int:
     if type(value) is not int or not 0 <= value <= CLOCK_MASK:
         raise Refusal("argument", "%s must be a whole number from 0 to %d." % (name, CLOCK_MASK))
     return value
-
-
-def _shape(text: str) -> str:
-    return "".join("0" if "0" <= c <= "9" else c for c in text)

@@ -56,12 +56,17 @@ def _allows(allowed: "Any", value: "Any") -> bool:
 
 def day_span(text: str) -> "tuple[int, int] | None":
     """The two minutes of the day in HH:MM-HH:MM, or None if it is no such span."""
-    if "".join("0" if "0" <= c <= "9" else c for c in text[:12]) != "00:00-00:00":
+    if not has_shape(text, "00:00-00:00"):
         return None
     hour, minute, end_hour, end_minute = map(int, text.replace("-", ":").split(":"))
     if max(hour, end_hour) > 23 or max(minute, end_minute) > 59 or text[:5] == text[6:]:
         return None
     return 60 * hour + minute, 60 * end_hour + end_minute
+
+
+def has_shape(text: str, shape: str) -> bool:
+    """Whether the text is `shape` with any digit in place of each 0."""
+    return "".join("0" if "0" <= c <= "9" else c for c in text[: len(shape) + 1]) == shape
 
 
 def find(key: str) -> "Setting":

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from edge.causes import code_of
 from edge.records import Beat, Sink, Window
 from edge.timebase import TICKS_MASK, TICKS_PER_MS, TICKS_PER_S, ticks_diff
-from host_tools.trip.events import code_of, coded
+from host_tools.trip.events import coded
 from host_tools.trip.record import Event, window_row
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from edge import causes
+from edge.causes import code_of
 from edge.records import DROWSY, STRESS
 
 _BY_WORDS = {words: cause for cause, words in causes.WORDS.items()}
@@ -38,10 +39,6 @@ def coded(time_s: float, event: str, detail: str, code: str) -> Event:
     made = Event(time_s, event, detail)
     made._code = code
     return made
-
-
-def code_of(event: str, cause: str) -> str:
-    return f"{event}.{cause}" if cause else event
 
 
 def _cause_in_words(event: str, detail: str) -> str:

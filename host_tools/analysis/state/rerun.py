@@ -7,13 +7,13 @@ from edge.alertness.judge import Judge
 from edge.alerts.patterns import START_CHIRP
 from edge.alerts.state_machine import BUTTON_UNANSWERED, StateMachine
 from edge.alerts.timings import REST_REMINDER_EVERY_S
-from edge.causes import FATIGUE
+from edge.causes import FATIGUE, code_of
 from edge.hrv.pipeline import EMIT_AFTER_S
 from edge.records import AWAKE, DROWSY, STRESS, Sink, Window
 from host_tools.analysis.state.measuring import Measured
 from host_tools.analysis.study.labels import Mask
 from host_tools.sim.driver import ANSWERED, REACTION_S
-from host_tools.trip.events import Event, code_of, coded
+from host_tools.trip.events import Event, coded
 from host_tools.trip.summary import WINDOW_STEP_S
 
 # What guides the box to its prompts.

@@ -11,9 +11,10 @@ from itertools import pairwise
 
 from edge import causes
 from edge.alerts.state_machine import BUTTON_FAULTY, BUTTON_UNANSWERED
+from edge.causes import code_of
 from edge.records import NO_SIGNAL
 from host_tools.analysis.study.labels import ASSUMED_AWAKE, DROWSY, UNKNOWN, RoutineCheck, Span
-from host_tools.trip.events import Event, code_of
+from host_tools.trip.events import Event
 from host_tools.trip.record import TripRecord
 from host_tools.trip.summary import state_runs
 
