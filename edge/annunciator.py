@@ -1,7 +1,6 @@
 """The driver's end of the box: the alerts' sounds to the buzzer, and the button to the alerts."""
 
 from edge.alerts.patterns import START_CHIRP
-from edge.alerts.state_machine import BUTTON_FAULTY
 from edge.alerts.timings import ANSWER_MS, NAP_PRESSES
 from edge.compat import const
 from edge.devices.button import HELD, LET_GO, LONG_PRESS, PRESSED, RELEASED
@@ -45,10 +44,10 @@ class Annunciator:
         self, port: "Port", settings: "Settings", buzzer: "Buzzer", alerts: "StateMachine"
     ) -> None:
         self.panel = Panel(port, settings)
+        self.fault = ""  # of a pin, or a button that is stuck
         self._buzzer = buzzer
         self._alerts = alerts
         self._announcements: "list[tuple[int, ...]]" = [START_CHIRP]
-        self._fault = ""
         self._asked_ms: "int | None" = None
         self._quiet_since_ms = 0
         self._port = port
@@ -82,8 +81,13 @@ class Annunciator:
             panel.button.disturb(now_ms)
         action = panel.update(buzzer.on, now_ms)
         self._stepping = False
-        if action or panel.fault != self._fault or self._stuck_unheard():
-            self._tell_alerts(action, now_ms)
+        if action == HELD:
+            alerts.hold()
+        fault = panel.fault
+        if not fault and panel.held() and not alerts.alarming():
+            fault = STUCK_BUTTON  # during an alarm, it is taken for a driver who has slumped
+        if action or fault != self.fault:
+            self._tell_alerts(action, fault, now_ms)
             return 1  # a sound may have begun or ended
         return wait_ms
 
@@ -95,20 +99,13 @@ class Annunciator:
             buzzer.update(now_ms)
             self.panel.sound(buzzer.on)
 
-    def _stuck_unheard(self) -> bool:
-        """The alarm that a held button raised is over, and the button is still down."""
-        alerts = self._alerts
-        return self._fault == STUCK_BUTTON and alerts.button != BUTTON_FAULTY and alerts.idle()
-
-    def _tell_alerts(self, action: int, now_ms: int) -> None:
-        alerts, button, fault = self._alerts, self.panel.button, self.panel.fault
-        if action == HELD:
-            alerts.hold()
-        if button is None or (action == HELD and alerts.alarming()):
+    def _tell_alerts(self, action: int, fault: str, now_ms: int) -> None:
+        alerts, button = self._alerts, self.panel.button
+        if button is None:
             pass
         elif fault:
             alerts.button_failed()  # with no buzzer too, since nobody can hear a check
-        elif self._fault and self._fault != STUCK_BUTTON:
+        elif self.fault and self.fault != STUCK_BUTTON:
             alerts.button_restored()
         elif action == LET_GO:
             alerts.let_go()
@@ -122,4 +119,4 @@ class Annunciator:
             delay_ms = elapsed_ms(now_ms, self._asked_ms) - elapsed_ms(now_ms, button.down_ms)
             if delay_ms > 0:  # a finger that was on its way before the sound does not answer it
                 alerts.press(delay_ms)
-        self._fault = fault
+        self.fault = fault

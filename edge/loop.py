@@ -40,9 +40,7 @@ class Loop:
         """Do what is due, and return the ms that may pass before the next step."""
         source = self.source
         running = source.poll()
-        fault = source.fault or self._panel.fault
-        if fault == STUCK_BUTTON and self.monitor.alerts.alarming():
-            fault = ""  # it is taken for a driver who has slumped
+        fault = source.fault or self._annunciator.fault
         if fault != self.fault:
             self._report(fault)
         behind = running and source.deliver()
@@ -79,7 +77,7 @@ class Loop:
         """The state of the hardware, fit for JSON. Counters wrap at 2^30."""
         status = self.source.status()
         detail = status.pop("detail")
-        if self.fault == self._panel.fault:
+        if self.fault == self._annunciator.fault:
             detail = self._panel.detail
         fault = {"name": self.fault, "remedy": self._remedy, "detail": detail}
         status["fault"] = fault if self.fault else None
@@ -89,7 +87,7 @@ class Loop:
 
     def button_held(self) -> bool:
         """The button has been down for ten seconds."""
-        return self._panel.fault == STUCK_BUTTON
+        return self._panel.held()
 
     def close(self) -> None:
         """Silence the buzzer and release the hardware."""

@@ -2,7 +2,7 @@
 
 from edge.compat import const
 from edge.devices.button import NOTHING, Button
-from edge.faults import NO_BUTTON, NO_BUZZER, STUCK_BUTTON
+from edge.faults import NO_BUTTON, NO_BUZZER
 from edge.timebase import elapsed_ms
 
 TYPE_CHECKING = False
@@ -29,8 +29,7 @@ class Panel:
 
     def update(self, buzzer_on: bool, now_ms: int) -> int:
         """Set the buzzer, and say what the button has just done."""
-        failed = self.fault and self.fault != STUCK_BUTTON
-        retry = not failed or elapsed_ms(now_ms, self._failed_ms) >= _RETRY_MS
+        retry = not self.fault or elapsed_ms(now_ms, self._failed_ms) >= _RETRY_MS
         try:
             if self._pins is None:
                 if not retry:
@@ -47,9 +46,12 @@ class Panel:
             down = self._pins.button_down()
         except OSError as error:
             return self._fail(NO_BUTTON, error, now_ms)
-        action = self.button.update(down, now_ms, self._pins.take_tap())
-        self.fault, self.detail = STUCK_BUTTON if self.button.stuck else "", ""
-        return action
+        self.fault = self.detail = ""
+        return self.button.update(down, now_ms, self._pins.take_tap())
+
+    def held(self) -> bool:
+        """The button has been down for ten seconds."""
+        return self.button is not None and self.button.stuck
 
     def sound(self, on: bool) -> None:
         """Set the buzzer, if its pin is open. May raise OSError."""
