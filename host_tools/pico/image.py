@@ -13,6 +13,7 @@ import mpy_cross
 import edge
 from edge.ports.rp2.loader import ARCHIVE_FILE, INDEX_FILE, NAMES_FILE, ORDER_FILE
 from host_tools.errors import CabpulseError
+from host_tools.pico.link import after_its_needs
 from host_tools.pico.minify import shrink
 from host_tools.pico.syntax import source_of, strip
 
@@ -89,7 +90,7 @@ def build_image(
             abi = max(abi, int.from_bytes(code[1:3], "little"))
 
     def in_order(module: str) -> list[str]:
-        return [name for name in _after_its_needs(module, shrunk.needs, {}) if name in starts]
+        return [name for name in after_its_needs(module, shrunk.needs) if name in starts]
 
     at_start = in_order(first)
     on_demand = [module for module in shrunk.sources if module not in at_start]
@@ -107,16 +108,6 @@ def build_image(
     }
     main = sources["edge.ports.rp2.main"].encode()
     return Image(files, main, at_start, [module for module in on_demand if module in starts], abi)
-
-
-def _after_its_needs(
-    module: str, needs: Mapping[str, list[str]], placed: dict[str, None]
-) -> dict[str, None]:
-    for needed in needs[module]:
-        if needed not in placed:
-            _after_its_needs(needed, needs, placed)
-    placed[module] = None
-    return placed
 
 
 def _texts(source: str) -> Iterator[bytes]:

@@ -195,6 +195,20 @@ class _Rewriter(ast.NodeTransformer):
         return symbol.id if isinstance(symbol, ast.Name) else name
 
 
+def after_its_needs(module: str, needs: Mapping[str, list[str]]) -> list[str]:
+    """A module and all that must run before it, in the order to run them."""
+    placed: dict[str, None] = {}
+
+    def place(name: str) -> None:
+        if name not in placed:
+            for needed in needs[name]:
+                place(needed)
+            placed[name] = None
+
+    place(module)
+    return list(placed)
+
+
 def _use(symbol: ast.expr, context: ast.expr_context) -> ast.expr:
     if isinstance(symbol, ast.Name):
         return ast.Name(symbol.id, context)

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from host_tools.pico.global_names import name_globals
-from host_tools.pico.link import ENTRY, LOAD, Linker
+from host_tools.pico.link import ENTRY, LOAD, Linker, after_its_needs
 from host_tools.pico.machine_code import take_marked, to_viper
 from host_tools.pico.short_names import drop_unused, shorten_arguments, shorten_attributes
+from host_tools.pico.start_up_code import FORGET, forgetting_module
 from host_tools.pico.syntax import source_of, statement, strip
 
 _HELP_ARGUMENT = 3  # of _setting
@@ -34,6 +35,8 @@ def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -
     linker.link()
     trees = {name: trees[name] for name in linker.needs}
     drop_unused(trees, [ENTRY])
+    if FORGET in trees:
+        trees[FORGET] = forgetting_module(trees, after_its_needs(first, linker.needs))
     shorten_attributes(trees)
     shorten_arguments(trees)
     names = name_globals(trees.values(), [LOAD])

@@ -6,7 +6,7 @@ import io
 import re
 from array import array
 from collections import deque
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import count
 from typing import TypeGuard
 
@@ -27,7 +27,9 @@ def shorten_attributes(trees: Mapping[str, ast.Module]) -> None:
     nodes = [node for tree in trees.values() for node in ast.walk(tree)]
     classes = {node.name: node for node in nodes if isinstance(node, ast.ClassDef)}
     added = {  # from outside, to an object of any class
-        node.attr for node in nodes if _is_store(node) and not _is_of_self(node)
+        node.attr
+        for node in nodes
+        if _is_store(node) and not _is_of_self(node) and ast.unparse(node.value) not in classes
     }
     families = [set(_members(node, classes)) | added for node in classes.values()]
     # MicroPython remembers where it last found each name, so the busiest names must not share.
@@ -35,11 +37,10 @@ def shorten_attributes(trees: Mapping[str, ast.Module]) -> None:
     busiest = {n.attr for node in fast for n in ast.walk(node) if isinstance(n, ast.Attribute)}
     families.append(busiest & set().union(*families))
     kept = _BUILT_IN | set(_foreign(trees))
-    texts = set(_texts(nodes))
-    prefixes = _prefixes(texts)
+    is_unspelt = unspelt_names(nodes)
     short: dict[str, str] = {}
-    for name in sorted(set().union(*families) - kept - texts):
-        if not name.startswith(prefixes):
+    for name in sorted(set().union(*families) - kept):
+        if not is_unspelt(name):
             taken = {short.get(other) for names in families if name in names for other in names}
             short[name] = next(f"_{number}" for number in count() if f"_{number}" not in taken)
     for node in nodes:
@@ -74,23 +75,28 @@ def drop_unused(trees: Mapping[str, ast.Module], roots: Collection[str]) -> None
     """Remove the functions, methods and classes whose names nothing mentions."""
     while True:
         nodes = [node for tree in trees.values() for node in ast.walk(tree)]
-        texts = set(_texts(nodes))
-        used = {*roots, *texts}
-        used |= {node.id for node in nodes if isinstance(node, ast.Name)}
+        used = {*roots, *(node.id for node in nodes if isinstance(node, ast.Name))}
         used |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
-        prefixes = _prefixes(texts)
+        is_unspelt = unspelt_names(nodes)
         unused = [
             (scope, node)
             for scope in nodes
             if isinstance(scope, ast.Module | ast.ClassDef)
             for node in scope.body
             if isinstance(node, ast.FunctionDef | ast.ClassDef)
-            and not (node.name in used or node.name.startswith(prefixes))
+            and not (node.name in used or is_unspelt(node.name))
         ]
         if not unused:
             return
         for scope, node in unused:
             scope.body.remove(node)
+
+
+def unspelt_names(nodes: list[ast.AST]) -> Callable[[str], bool]:
+    """Tells the names that may be reached through a text, or by a start such as "do_"."""
+    texts = set(_texts(nodes))
+    prefixes = ("__", *(text for text in texts if re.fullmatch(r"[a-z]+_", text)))
+    return lambda name: name in texts or name.startswith(prefixes)
 
 
 def _texts(nodes: list[ast.AST]) -> Iterator[str]:
@@ -100,11 +106,6 @@ def _texts(nodes: list[ast.AST]) -> Iterator[str]:
             words = node.value.replace(",", " ").split()
             if all(re.fullmatch(r"[a-z_]\w*", word) for word in words):
                 yield from words
-
-
-def _prefixes(texts: set[str]) -> tuple[str, ...]:
-    """The starts of names that are reached without being spelt out, such as "do_"."""
-    return ("__", *(text for text in texts if re.fullmatch(r"[a-z]+_", text)))
 
 
 def _foreign(trees: Mapping[str, ast.Module]) -> Iterator[str]:

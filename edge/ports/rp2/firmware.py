@@ -96,6 +96,8 @@ def run(watchdog: "WDT") -> None:
         watchdog.feed()
         program = Program(port)
         try:
+            from edge.ports.rp2 import forget_start_up  # noqa: F401
+
             port.bus.after_edge = program.loop.keep_time
             link, collected_ms = port.link, ticks_ms() - _COLLECT_EVERY_MS
             while not program.stop_reason:

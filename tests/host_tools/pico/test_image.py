@@ -82,6 +82,40 @@ def shadow(SHADOWED):
 def run():
     print("µ" + WORD, LOW**2, limits.DOTTED, OTHER, SHADOWED, shadow(4), call(), same_name())
 """
+START_UP = """
+def first_value():
+    return 1
+def by_table():
+    return "table"
+def by_lambda():
+    return "lambda"
+def by_callback():
+    return "callback"
+TABLE = [by_table]
+class Base:
+    def __init__(self):
+        self.word = "inherited"
+class Later(Base):
+    pass
+class Part:
+    def __init__(self):
+        self.value = first_value()
+    def set_up(self):
+        self.calls = [lambda: by_lambda(), self.handed_on]
+    def handed_on(self):
+        return by_callback()
+    def do_it(self):
+        return Later().word
+class Whole:
+    def __init__(self):
+        self.part = Part()
+        self.part.set_up()
+def run():
+    part = Whole().part
+    from edge.ports.rp2 import forget_start_up
+    print(part.value, getattr(part, "do_" + "it"[:2])())
+    print(*[call() for call in TABLE + part.calls])
+"""
 LOCKED_RUN = """
 import micropython
 from edge.chain import Log, build, feed_file, new_block
@@ -117,7 +151,7 @@ def run_and_shrink(folder, **modules):
     sources = {"edge": "", "edge.compat": "def const(x): return x"}
     sources |= {f"edge.{name}": text for name, text in modules.items()}
     first = list(sources)[-1]
-    text = "".join(shrink(sources, first).sources.values())
+    text = "".join(shrink(LOADER | sources, first).sources.values())
     return printed_by(build_image(LOADER | sources, first), folder), text
 
 
@@ -140,6 +174,12 @@ def test_a_module_imported_in_a_function_loads_only_then_and_only_once(tmp_path)
     needed = "print('needed')\nword = 'said'"
     printed, _ = run_and_shrink(tmp_path, needed=needed, late=late, main=main + "        say()")
     assert printed == ["run", "needed", "late", "said", "said"]
+
+
+def test_code_that_only_the_start_runs_is_freed_and_all_that_it_hands_on_stays(tmp_path):
+    printed, text = run_and_shrink(tmp_path, start=START_UP)
+    assert printed == ["1 inherited", "table lambda callback"]
+    assert len(re.findall(r"^[\w.]+ = None", text, re.MULTILINE)) == 4
 
 
 def test_a_traceback_points_into_the_source(tmp_path):

@@ -1,0 +1,1 @@
+"""Importing this frees the code that only built the program. `cabpulse deploy` writes its body."""
