@@ -2,11 +2,12 @@
 
 import json
 import secrets
-from collections.abc import Mapping
-from itertools import islice
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from edge import framing
+from edge.link.server import MAX_REQUEST_BYTES
 from edge.settings.table import REVISION, defaults
 from edge.timebase import CLOCK_MASK
 from host_tools.box.client import Box
@@ -14,7 +15,7 @@ from host_tools.errors import CabpulseError, InputError
 from host_tools.output import staged
 from host_tools.settings.toml_file import complete_settings, settings_toml
 
-_KEYS_PER_REQUEST = 8  # the longest keys and values then fill about 420 of a request's 512 bytes
+_VALUES_BYTES = MAX_REQUEST_BYTES - 80  # the rest of a `stage` request takes up to 70
 
 
 class Stored(NamedTuple):
@@ -54,11 +55,7 @@ def difference(on_box: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[Cha
 def push(box: Box, changes: list[Change]) -> Stored:
     """Send the changes, and return what the box then holds, having checked that they are in it."""
     batch = secrets.randbelow(CLOCK_MASK)
-    wanted = {change.key: change.new for change in changes}
-    if "source.strap" in wanted:  # a name can fill a request by itself
-        box.request("stage", batch=batch, values={"source.strap": wanted.pop("source.strap")})
-    values = iter(wanted.items())
-    while some := dict(islice(values, _KEYS_PER_REQUEST)):
+    for some in _by_request(changes):
         box.request("stage", batch=batch, values=some)
     box.request("commit", batch=batch, count=len(changes))
     stored = pull(box)
@@ -66,6 +63,18 @@ def push(box: Box, changes: list[Change]) -> Stored:
         if stored.values[key] != new:
             raise CabpulseError(f"The box did not keep the new {key}. Push the settings again.")
     return stored
+
+
+def _by_request(changes: list[Change]) -> Iterator[dict[str, Any]]:
+    """The new values, in groups that each fit into one request."""
+    group: dict[str, Any] = {}
+    for key, _, new in changes:
+        if group and len(framing.encode({**group, key: new})) > _VALUES_BYTES:
+            yield group
+            group = {}
+        group[key] = new
+    if group:
+        yield group
 
 
 def as_toml(values: Mapping[str, Any]) -> str:
