@@ -38,6 +38,8 @@ def forgetting_module(trees: Mapping[str, ast.Module], at_start: Collection[str]
                 reached_by[owner if part.name == "__init__" else part.name].append(part)
                 names[part] = f"{owner}.{part.name}" if owner else part.name
                 waiting += _handed_on(part)
+            if any(map(_is_own_constructor, ast.walk(part))):
+                waiting.append(owner)
     while waiting:
         name = waiting.pop()
         if name in classes:  # its constructor may be its base's
@@ -56,6 +58,14 @@ def _parts(tree: ast.Module) -> Iterator[tuple[str, ast.stmt]]:
             yield from ((node.name, part) for part in node.body)
         else:
             yield "", node
+
+
+def _is_own_constructor(node: ast.AST) -> bool:
+    """`self.__init__`, with which an object may reset itself."""
+    match node:
+        case ast.Attribute(ast.Name("self"), "__init__"):
+            return True
+    return False
 
 
 def _mentions(node: ast.AST, but: Collection[ast.AST] = ()) -> Iterator[str]:

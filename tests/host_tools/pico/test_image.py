@@ -106,13 +106,20 @@ class Part:
         return by_callback()
     def do_it(self):
         return Later().word
+class Counter:
+    def __init__(self):
+        self.count = 0
+    def reset(self):
+        self.__init__()
 class Whole:
     def __init__(self):
         self.part = Part()
+        self.part.counter = Counter()
         self.part.set_up()
 def run():
     part = Whole().part
     from edge.ports.rp2 import forget_start_up
+    part.counter.reset()
     print(part.value, getattr(part, "do_" + "it"[:2])())
     print(*[call() for call in TABLE + part.calls])
 """
