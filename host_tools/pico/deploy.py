@@ -129,10 +129,11 @@ def _check_board(facts: Facts, image: Image) -> None:
             "micropython.org/download, hold BOOTSEL while you plug the board in, and copy the "
             "file to the drive that appears. Then run deploy again."
         )
-    if facts.mpy_version != image.mpy_version:
+    loaded, written = facts.abi & 0xFF, image.abi & 0xFF  # the .mpy versions
+    if loaded != written:
         raise InputError(
-            f"The board's MicroPython {version} loads .mpy version {facts.mpy_version}, but "
-            f"mpy-cross writes {image.mpy_version}. Install the mpy-cross of that release with pip."
+            f"The board's MicroPython {version} loads .mpy version {loaded}, but "
+            f"mpy-cross writes {written}. Install the mpy-cross of that release with pip."
         )
     if facts.heap_bytes < LEAST_HEAP_BYTES:
         raise InputError(

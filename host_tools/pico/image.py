@@ -40,10 +40,6 @@ class Image:
     abi: int  # what `sys.implementation._mpy` must be, of which plain bytecode has only the version
 
     @property
-    def mpy_version(self) -> int:
-        return self.abi & 0xFF
-
-    @property
     def flash_bytes(self) -> int:
         """The most room that it takes on a board."""
         contents = [self.main_source, *self.files.values()]

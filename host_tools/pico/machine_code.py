@@ -72,9 +72,6 @@ class _Caster(ast.NodeTransformer):
         return node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        if ast.unparse(node.func) == "abs":
-            value = ast.unparse(self._int(node.args[0]))
-            return ast.parse(f"(_abs if (_abs := {value}) >= 0 else -_abs)", mode="eval").body
         if ast.unparse(node.func) == "range":
             node.args = list(map(self._int, node.args))
             return node

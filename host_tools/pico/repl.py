@@ -51,10 +51,6 @@ class Facts:
     abi: int  # the .mpy version in the low byte; above it, the kind of machine code that it runs
     heap_bytes: int
 
-    @property
-    def mpy_version(self) -> int:
-        return self.abi & 0xFF
-
 
 class Repl:
     """Stops whatever a board is running, if Ctrl-C can, and gives it an empty heap."""
