@@ -32,15 +32,14 @@ _AGAIN = "Copy or export it again."
 
 def read(path: Path, flags: Flags) -> EcgRecording:
     file = _EdfFile(path)
-    signals = file.piece(0, 1).signals
-    if not signals:
+    if not file.signals:
         raise InputError(f"{path} holds annotations but no signal. Choose the recording itself.")
-    names = [printable(signal.label) for signal in signals]
+    names = [printable(signal.label) for signal in file.signals]
     return choose_lead(path, names, flags, lambda index: _open_signal(path, file, index, flags))
 
 
 def _open_signal(path: Path, file: "_EdfFile", index: int, flags: Flags) -> EcgRecording:
-    signal = file.piece(0, 1).signals[index]
+    signal = file.signals[index]
     per_record = signal.samples_per_data_record
     rate = flags.fs or signal.sampling_frequency
     check_rate(str(path), rate)
@@ -66,8 +65,8 @@ class _EdfFile:
         self._path = path
         with path.open("rb") as file:
             self._header = file.read(_PART)
-            self._signals = self._integer(_SIGNAL_COUNT)
-            self._header += file.read(_PART * max(self._signals, 0))
+            self._signal_count = self._integer(_SIGNAL_COUNT)
+            self._header += file.read(_PART * max(self._signal_count, 0))
         self._is_bdf = self._header[0] == 0xFF
         sizes = self._fields(_BEFORE_SIZES, _SIZE_WIDTH)
         self._sizes = [self._integer(field) * (3 if self._is_bdf else 2) for field in sizes]
@@ -84,6 +83,7 @@ class _EdfFile:
         unread = f"The {held - self.records} data records past the header's count were left out."
         self.notes = (unread,) if held > self.records else ()
         self._header = self._regular_header()
+        self.signals = self._piece(0, 1).signals  # with the first data record alone
 
     def _regular_header(self) -> bytes:
         """Without the liberties that recorders take: NULs, decimal commas, "32767.0" and so on."""
@@ -99,7 +99,7 @@ class _EdfFile:
                 header[field] = number.ljust(_SIZE_WIDTH)
         return bytes(header)
 
-    def piece(self, first: int, last: int) -> edfio.Edf | edfio.Bdf:
+    def _piece(self, first: int, last: int) -> edfio.Edf | edfio.Bdf:
         """These data records as a file of their own."""
         content = bytearray(self._header)
         content[_RECORD_COUNT] = b"%-8d" % (last - first)
@@ -115,7 +115,7 @@ class _EdfFile:
 
     def samples(self, index: int, first: int, last: int) -> Floats:
         step = max(_PIECE_BYTES // self._record_bytes, 1)
-        pieces = (self.piece(at, min(at + step, last)) for at in range(first, last, step))
+        pieces = (self._piece(at, min(at + step, last)) for at in range(first, last, step))
         with warnings.catch_warnings(action="ignore"):  # an uncalibrated signal comes as counts
             return np.concatenate([piece.signals[index].data for piece in pieces], dtype=float)
 
@@ -143,8 +143,10 @@ class _EdfFile:
         return onsets_s
 
     def _fields(self, bytes_before: int, width: int) -> list[slice]:
-        start = _PART + bytes_before * self._signals
-        return [slice(at, at + width) for at in range(start, start + width * self._signals, width)]
+        start = _PART + bytes_before * self._signal_count
+        return [
+            slice(at, at + width) for at in range(start, start + width * self._signal_count, width)
+        ]
 
     def _integer(self, field: slice) -> int:
         if len(self._header) < field.stop:
