@@ -156,6 +156,16 @@ def test_a_sample_read_late_after_a_stall_is_in_its_own_slot_or_lost(missed):
     assert all(sample in (k, SAMPLE_LOST) for k, sample in enumerate(edges(1)))
 
 
+@pytest.mark.parametrize("drift_us", [-1000, -300, 300])
+def test_a_clock_that_drifts_before_a_punctual_edge_costs_no_sample(drift_us):
+    wires = Wires(VirtualClock())
+    _, edges = running(wires)
+    wires.now_us = lambda: wires.clock.now_ns // 1000 + drift_us
+    wires.clock.sleep(0.402)
+    assert edges(50).count(SAMPLE_LOST) == 100
+    assert all(sample in (k, SAMPLE_LOST) for k, sample in enumerate(edges(1)))
+
+
 @pytest.mark.parametrize("drift_us", [-900, -300, 0, 300, 900])
 def test_a_clock_that_drifts_during_a_gap_never_moves_a_sample_or_costs_a_later_one(drift_us):
     wires = Wires(VirtualClock())
@@ -188,18 +198,13 @@ class Interrupts:
     """A Pico's DRDY interrupt, with the emulator's times. Edges that wait raise it only once."""
 
     def __init__(self, wires, sampler):
-        self._clock, self._chip, self._wires, self._sampler = (
-            wires.clock,
-            wires.chip,
-            wires,
-            sampler,
-        )
+        self._wires, self._sampler = wires, sampler
         self._served_ns = wires.clock.now_ns
 
     def on_for(self, duration_us):
-        clock = self._clock
+        clock, chip = self._wires.clock, self._wires.chip
         end_ns = clock.now_ns + 1000 * duration_us
-        while (edge_ns := self._chip.next_edge_ns(self._served_ns)) <= max(end_ns, clock.now_ns):
+        while (edge_ns := chip.next_edge_ns(self._served_ns)) <= max(end_ns, clock.now_ns):
             self._served_ns = max(clock.now_ns, edge_ns) + 6000
             clock.now_ns = self._served_ns + 22_000
             stamp_us = self._wires.now_us()
