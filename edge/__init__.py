@@ -1,3 +1,3 @@
 """Everything that runs on the box, under CPython or MicroPython."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
