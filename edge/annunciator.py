@@ -91,6 +91,13 @@ class Annunciator:
             return 1  # a sound may have begun or ended
         return wait_ms
 
+    def ask_for_nap(self) -> bool:
+        """For a key that stands for the three presses, and has their guard. True if one began."""
+        button = self.panel.button
+        if button is None or not button.quiet(self._port.now_ms()):
+            return False
+        return self._alerts.begin_nap()
+
     def keep_time(self) -> None:
         """Move a sound on while a step is long. It may interrupt anything, and never allocates."""
         buzzer = self._buzzer

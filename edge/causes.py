@@ -38,6 +38,7 @@ BATTERY = "battery"
 # Why the driver is not being monitored.
 HARDWARE_FAULT = "fault.hardware"
 BUTTON_FAULT = "fault.button"
+RECEIVER_FAULT = "fault.gps"
 NO_SAMPLES = "lost.no_samples"  # with the hardware in order, as at a gap in a recording
 ELECTRODE_OFF = "lost.lead_off"
 FLAT_SIGNAL = "lost.flat"
@@ -74,6 +75,7 @@ WORDS = {
     BATTERY: "battery: the strap's battery is low",
     HARDWARE_FAULT: "fault: the ECG hardware is not working",
     BUTTON_FAULT: "fault: the button is not working",
+    RECEIVER_FAULT: "fault: the GPS receiver has gone quiet",
     NO_SAMPLES: "lost: samples are missing",
     ELECTRODE_OFF: "lost: an electrode is off",
     FLAT_SIGNAL: "lost: the signal is flat",

@@ -85,6 +85,10 @@ class Loop:
         status["buzzer_on"] = self._panel.buzzer_on
         return status
 
+    def ask_for_nap(self) -> bool:
+        """See `Annunciator.ask_for_nap`."""
+        return self._annunciator.ask_for_nap()
+
     def button_held(self) -> bool:
         """The button has been down for ten seconds."""
         return self._panel.held()

@@ -5,7 +5,7 @@ from edge.alerts.state_machine import StateMachine
 from edge.clock.sleep import STATE_SIZE, SleepModel
 from edge.clock.wall import WallClock
 from edge.hrv.pipeline import HrvPipeline
-from edge.records import Beat, Sink, Window
+from edge.records import UNKNOWN, Beat, Sink, Window
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ class Monitor:
     def __init__(self, settings: "Settings", sink: Sink) -> None:
         self.time_s = 0
         self.fault = False  # set by the main loop while the hardware is at fault
+        self.motion = UNKNOWN  # set by the GPS receiver, if there is one
         self._sink = sink
         self._hrv = HrvPipeline(settings, sink.on_interval, self._add_window)
         self.judge = Judge(settings)

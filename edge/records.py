@@ -23,6 +23,11 @@ LEAD_OFF = "lead_off"
 LOST = "lost"  # no samples arrived
 STRAP_QUIET = "strap_quiet"  # a chest strap sends no heartbeat, and cannot say whether it is worn
 
+# The vehicle's motion.
+MOVING = "moving"
+STANDING = "standing"
+UNKNOWN = "unknown"
+
 # The driver's state.
 LEARNING = "learning"
 AWAKE = "awake"

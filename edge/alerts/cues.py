@@ -3,7 +3,7 @@
 from edge.alerts.patterns import BATTERY_LOW, BREAK_REMINDER, FAULT_REMINDER, STRESS_CUE
 from edge.alerts.schedule import SLEEPY_KSS_MILLI
 from edge.alerts.timings import NEVER_S, REST_REMINDER_EVERY_S, SLOW_REMINDER_S
-from edge.causes import BATTERY, BREAK, BUTTON_FAULT, FATIGUE
+from edge.causes import BATTERY, BREAK, BUTTON_FAULT, FATIGUE, RECEIVER_FAULT
 from edge.records import STRESS
 
 TYPE_CHECKING = False
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class Cues:
     def __init__(self, shift: "Shift", voice: "Voice") -> None:
         self.battery_low = False  # and the driver has yet to hear of it
+        self.receiver_failed = False  # likewise
         self._shift = shift
         self._voice = voice
         self._stress_signs = ""
@@ -38,6 +39,10 @@ class Cues:
         if button_faulty and time_s >= self._button_told_s + SLOW_REMINDER_S:
             self._button_told_s = time_s
             voice.say("alert", BUTTON_FAULT)
+            voice.play(FAULT_REMINDER)
+        elif self.receiver_failed:
+            self.receiver_failed = False
+            voice.say("alert", RECEIVER_FAULT)
             voice.play(FAULT_REMINDER)
         elif self.battery_low:
             self.battery_low = False

@@ -229,7 +229,7 @@ class StateMachine:
         if self.idle():
             self._voice.play(SLEEPY_NOTED)
 
-    def begin_nap(self) -> None:
+    def begin_nap(self) -> bool:
         """Be silent for a while. It takes a working button to answer the check that ends that."""
         if self.button == BUTTON_READY and self._fire(THREE_PRESSES):
             shift = self.shift
@@ -238,6 +238,8 @@ class StateMachine:
             shift.learn_from_s = UNTIL_BREAK
             self._voice.say("nap", "begun")
             self._voice.play(NAP_BEGUN)
+            return True
+        return False
 
     def expect_driver(self) -> None:
         """A restart cut off a check for a driver who had no heartbeat to show."""
@@ -246,6 +248,10 @@ class StateMachine:
     def battery_low(self) -> None:
         """The sensor's battery is nearly empty."""
         self._cues.battery_low = True
+
+    def receiver_failed(self) -> None:
+        """The GPS receiver has gone quiet."""
+        self._cues.receiver_failed = True
 
     def button_failed(self) -> None:
         """The button is stuck, or its pin cannot be read."""

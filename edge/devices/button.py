@@ -41,6 +41,11 @@ class Button:
         """The box is sounding or asking, so presses now are no request for a nap."""
         self.quick_presses, self._disturbed_ms = 0, now_ms
 
+    def quiet(self, time_ms: int) -> bool:
+        """The ten seconds before this time held no press, sound or check."""
+        # A press can be reported after a sound that it came before, and then seems very late.
+        return NAP_QUIET_MS <= elapsed_ms(time_ms, self._disturbed_ms) < 0x3FFF0000
+
     def update(self, down: bool, now_ms: int, tap_ms: "int | None" = None) -> int:
         """Take a reading of the pin, and say what it completes.
 
@@ -66,8 +71,7 @@ class Button:
         return NOTHING
 
     def _press(self, state: int, down_ms: int) -> int:
-        # A press can be reported after a sound that it came before, and then seems very late.
-        if NAP_QUIET_MS <= elapsed_ms(down_ms, self._disturbed_ms) < 0x3FFF0000:
+        if self.quiet(down_ms):
             self.quick_presses, self._first_press_ms = 1, down_ms
         elif self.quick_presses and elapsed_ms(down_ms, self._first_press_ms) <= NAP_PRESSES_MS:
             self.quick_presses += 1
