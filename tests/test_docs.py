@@ -13,11 +13,11 @@ from host_tools.cli.main import build
 from host_tools.settings import reference_page
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(name):
-    return (ROOT / "docs" / name).read_text("utf-8")
+    return (ROOT / "docs/reference" / name).read_text("utf-8")
 
 
 def anchors(page):
@@ -45,7 +45,7 @@ def test_every_command_flag_and_public_name_is_listed():
             yield name
             yield from words(inner)
 
-    pages = ("commands.md", "inputs.md", "studies.md", "wavelet.md")
+    pages = ("commands.md", "inputs.md", "studies.md", "../methods/wavelet.md")
     listed = set(re.findall(r"[\w-]+", "".join(map(text, pages))))
     public = {
         *words(typer.main.get_command(build())),

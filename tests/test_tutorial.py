@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-PAGE = (Path(__file__).parents[1] / "docs/tutorial.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[1] / "docs/guides/tutorial.md").read_text("utf-8")
 
 
 def blocks(language):

@@ -1,4 +1,4 @@
-"""Every timing of the alerts that is not a setting. docs/alerts.md gives the bounds they make."""
+"""Every timing of the alerts that is not a setting. See docs/reference/alerts.md."""
 
 from edge.compat import const
 

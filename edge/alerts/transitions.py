@@ -1,4 +1,4 @@
-"""The states of the alerts, and what leads from one to the next. docs/alerts.md has the table."""
+"""The states of the alerts, and what leads from one to the next. See docs/reference/alerts.md."""
 
 # States.
 WATCHING = "watching"

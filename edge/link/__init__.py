@@ -1,1 +1,1 @@
-"""The USB link: the box answers requests and never speaks unasked. See docs/protocol.md."""
+"""The USB link, on which the box answers and never speaks unasked: docs/reference/protocol.md."""

@@ -68,7 +68,7 @@ class Box:
         close_promptly(self._serial.close)
 
     def request(self, name: str, **arguments: Any) -> Message:
-        """The `ok` part of the reply. docs/protocol.md lists the requests."""
+        """The `ok` part of the reply. docs/reference/protocol.md lists the requests."""
         return self._exchange({"do": name, **arguments}, PATIENCE_S)
 
     def _exchange(self, request: Message, patience_s: float) -> Message:

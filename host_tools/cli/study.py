@@ -25,7 +25,7 @@ Folders = Annotated[
     typer.Argument(
         metavar="FOLDER...",
         help="A folder of downloaded trips, or a folder of recordings with an index.tsv that lists "
-        "them and their labels. docs/studies.md describes the index.",
+        "them and their labels. docs/reference/studies.md describes the index.",
         show_default=False,
     ),
 ]

@@ -1,4 +1,7 @@
-"""Writes the settings reference: python -m host_tools.settings.reference_page > docs/settings.md"""
+"""Writes the settings reference.
+
+python -m host_tools.settings.reference_page > docs/reference/settings.md
+"""
 
 import json
 
@@ -28,10 +31,11 @@ sensitivity = "high"
 that the file leaves out keeps its present value on a box, and its default in `replay`. A box
 applies a change at once, except for the settings marked ↻, which wait for its next start.
 
-Other pages explain the terms: [beats](beats.md) for `ecg`, [heart rate variability](hrv.md) for
-`cleaning` and `k`, [drowsiness](drowsiness.md) for `state` and `model`, [alerts](alerts.md) and
-[sleep](sleep.md) for those sections, and [building a box](hardware.md) for the pins. BCM and GP
-numbers are the GPIO numbers of a Pi and of a Pico.
+Other pages explain the terms: [beats](../methods/beats.md) for `ecg`,
+[heart rate variability](../methods/hrv.md) for `cleaning` and `k`,
+[drowsiness](../methods/drowsiness.md) for `state` and `model`, [alerts](alerts.md) and
+[sleep](../guides/sleep.md) for those sections, and [building a box](../guides/ecg-box.md) for the
+pins. BCM and GP numbers are the GPIO numbers of a Pi and of a Pico.
 """
 
 

@@ -10,8 +10,8 @@ from edge.faults import REMEDIES
 from edge.settings.table import defaults
 
 ROOT = Path(__file__).parents[2]
-GUIDE = (ROOT / "docs/hardware.md").read_text(encoding="utf-8")
-FAULTS = (ROOT / "docs/faults.md").read_text(encoding="utf-8")
+GUIDE = (ROOT / "docs/guides/ecg-box.md").read_text(encoding="utf-8")
+FAULTS = (ROOT / "docs/reference/faults.md").read_text(encoding="utf-8")
 
 # What is on header pins 1 to 40.
 PI_HEADER = """3V3 5V 2 5V 3 GND 4 14 GND 15 17 18 27 GND 22 23 3V3 24 10 GND

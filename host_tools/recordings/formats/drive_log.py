@@ -1,4 +1,4 @@
-"""The log of `cabpulse drive`: all that reached the box, and when. docs/strap.md has the format."""
+"""The log of `cabpulse drive`: all that reached the box, and when. See docs/guides/laptop.md."""
 
 import json
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""The bounds of docs/alerts.md hold for any signal, fault, pulse and driver."""
+"""The bounds of docs/reference/alerts.md hold for any signal, fault, pulse and driver."""
 
 import random
 from functools import cache

@@ -30,7 +30,7 @@ def test_patterns_are_distinct_and_playable():
 
 
 def test_the_manual_has_the_transition_table():
-    page = (Path(__file__).parents[3] / "docs/alerts.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/alerts.md").read_text("utf-8")
     table = {
         state: dict(re.findall(r"`(\w+)` → `(\w+)`", row))
         for state, row in re.findall(r"^\| `(\w+)` \|(.*→.*)$", page, re.MULTILINE)

@@ -18,7 +18,7 @@ def resting_pulse(cab):
 
 
 def test_the_manual_has_the_schedule_in_its_order():
-    page = (Path(__file__).parents[3] / "docs/alerts.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/alerts.md").read_text("utf-8")
     section = page.split("## When the box asks")[1].split("\n## ")[0]
     rows = re.findall(r"^\| `([\w.]+)` \|.*\| (?:(\d+) minutes)?[^|]*\|$", section, re.MULTILINE)
     table = Cab().alerts.schedule._table

@@ -5,7 +5,7 @@ from edge.link.requests import _HANDLERS
 from tests.support.box import Bench
 from tests.support.micropython import ROOT
 
-PAGE = (ROOT / "docs/protocol.md").read_text("utf-8")
+PAGE = (ROOT / "docs/reference/protocol.md").read_text("utf-8")
 
 
 def test_the_example_line_is_valid():

@@ -8,7 +8,7 @@ from host_tools.trip.events import Event, coded
 from host_tools.trip.journal_file import read_trip
 from tests.support.cab import BUTTON, Cab
 
-PAGE = (Path(__file__).parents[3] / "docs/protocol.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/reference/protocol.md").read_text("utf-8")
 
 
 def test_an_event_is_still_a_tuple_of_three():

@@ -1,4 +1,4 @@
-"""Stands in for the RP2 port's `machine`, wired as docs/hardware.md says."""
+"""Stands in for the RP2 port's `machine`, wired as docs/guides/ecg-box.md says."""
 
 import micropython
 
