@@ -1,6 +1,7 @@
 """Holds the guide and its diagram to the default settings."""
 
 import re
+from itertools import permutations
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -79,6 +80,25 @@ def test_the_diagram_shows_the_pins_of_the_tables():
         [pi[0], f"{pi[1]} (pin {pi[2]})", f"{pico[1]} (pin {pico[2]})"]
         for pi, pico in zip(wired_rows("Raspberry Pi"), wired_rows("Pico"), strict=True)
     ]
+
+
+def worst_fault_ua(leads_kohm):
+    """The current through a wearer of no resistance, with one lead at 3.3 V and the rest at 0 V."""
+    currents = []
+    for faulty, first, second in permutations(leads_kohm):
+        both_others_kohm = first * second / (first + second)
+        currents.append(3300 / (faulty + both_others_kohm))
+    return round(max(currents))
+
+
+def test_the_resistor_in_the_rl_lead_gives_the_fault_current_that_the_guide_states():
+    on_board = int(re.search(r"board has (\d+) kΩ in each", GUIDE)[1])
+    added = int(re.search(r"\| A (\d+) kΩ resistor.* RL lead", GUIDE)[1])
+    without, fitted, limit = map(int, re.findall(r"(\d+) µA", GUIDE))
+    assert without == worst_fault_ua([on_board, on_board, 0])
+    assert fitted == worst_fault_ua([on_board, on_board, added]) <= limit == 50
+    diagram = ElementTree.parse(ROOT / "hardware/wiring.svg")
+    assert f"{added} kΩ" in diagram.find("*[@id='rl-resistor']").itertext()
 
 
 def test_it_covers_every_fault_and_names_only_settings_and_files_that_exist():
