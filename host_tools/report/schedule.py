@@ -1,4 +1,4 @@
-"""What the box planned during a trip: its next check and why, and the driver's naps."""
+"""What the box planned during a trip: its next check and why."""
 
 from itertools import groupby
 
@@ -6,8 +6,7 @@ import numpy as np
 
 from edge import causes
 from host_tools.trip.durations import span
-from host_tools.trip.record import TripRecord
-from host_tools.trip.summary import WINDOW_STEP_S
+from host_tools.trip.record import WINDOW_STEP_S, TripRecord
 
 _HEART_WORDS = "the heart shows signs of drowsiness"
 
@@ -36,17 +35,6 @@ def last_plan(trip: TripRecord) -> str:
     left = span(max(0, trip.windows["end_s"][-1] + left_s[-1] - trip.duration_s))
     reason = _reason(str(trip.windows["next_check_cause"][-1]))
     return f"At the end, the next check was due in {left}. The reason: {reason}."
-
-
-def naps(trip: TripRecord) -> list[tuple[float, float]]:
-    """Start and end of each. One that was still going on ends with the trip."""
-    found = []
-    for event in trip.events:
-        if event.code == "nap.begun":
-            found.append((event.time_s, trip.duration_s))
-        elif event.code == "nap.ended" and found:
-            found[-1] = (found[-1][0], min(found[-1][1], event.time_s))
-    return found
 
 
 def why_missing(trip: TripRecord) -> dict[str, str]:

@@ -9,6 +9,7 @@ from edge.alertness.judge import choose_rule, score
 from edge.records import DROWSY, STRESS
 from edge.settings.table import defaults
 from host_tools.report import schedule
+from host_tools.trip import motion
 from host_tools.trip.record import TripRecord
 from host_tools.trip.sleepiness import CAUTION_KSS, FATIGUE_KSS
 from host_tools.trip.summary import alerts, checks, sleepy_marks, state_runs
@@ -35,7 +36,9 @@ def timeline_data(trip: TripRecord) -> dict[str, Any]:
         "alerts": [[alert["time_s"], alert["kind"]] for alert in alerts(trip)],
         "checks": [[check["time_s"], check["answer_s"] is not None] for check in checks(trip)],
         "sleepy": sleepy_marks(trip),
-        "naps": schedule.naps(trip),
+        "naps": motion.naps(trip),
+        "stops": motion.stops(trip),
+        "breaks": motion.breaks(trip) if motion.has_motion(trip) else [],
         "reasons": schedule.reason_runs(trip),
         "windows": {
             **{name: pack(trip.windows[name]) for name in _WINDOW_SERIES},

@@ -10,10 +10,11 @@ import numpy as np
 from edge import causes, records
 from edge.settings.table import defaults
 from host_tools.report import schedule
+from host_tools.trip import motion
 from host_tools.trip.durations import clock, span
 from host_tools.trip.record import TripRecord
 from host_tools.trip.sleepiness import rounded
-from host_tools.trip.summary import checks_in_words, summarise
+from host_tools.trip.summary import breaks_in_words, checks_in_words, summarise
 
 _KINDS = {
     "drowsy": "Drowsiness",
@@ -31,6 +32,7 @@ _CODES = {
 }
 _JUDGED_STATES = (records.AWAKE, records.DROWSY, records.STRESS)
 _ALERTS_SHOWN = 10  # the others fold away
+_UNKNOWN_WORTH_SAYING_S = 30  # every trip begins with some seconds of it
 
 
 def _title(alert: dict[str, Any], otherwise: str) -> str:
@@ -44,7 +46,7 @@ def headline(facts: dict[str, Any], reasons: Iterable[str] = ()) -> str:
     """
     counts = Counter(_title(alert, "Other").lower() for alert in facts["alerts"])
     judged_s = _judged_s(facts)
-    total = f"{counts.total() or 'No'} alert{'s' * (counts.total() != 1)}"
+    total = "1 alert" if counts.total() == 1 else f"{counts.total() or 'No'} alerts"
     if len(counts) > 1:
         kinds = ", ".join(f"{count} for {kind}" for kind, count in counts.most_common())
         found = f"{total}: {kinds}."
@@ -80,6 +82,9 @@ def _tiles(trip: TripRecord, facts: dict[str, Any]) -> str:
         "State judged for": span(_judged_s(facts)),
         "Median pulse": "unknown" if pulse is None else f"{pulse:.0f} a minute",
     }
+    if vehicle := facts["motion"]:
+        tiles["Time in motion"] = span(vehicle["moving_s"])
+        tiles["Breaks"] = breaks_in_words(vehicle)
     if np.isfinite(trip.windows["kss"]).any():
         tiles["Predicted sleepiness"] = f"up to {rounded(np.nanmax(trip.windows['kss']))} of 9"
     if facts["checks"]:
@@ -100,9 +105,31 @@ def _alert_list(alerts: list[dict[str, Any]]) -> str:
     return f'<ul class="alerts">{items}</ul>' if alerts else ""
 
 
+def _stop_list(vehicle: dict[str, Any] | None) -> str:
+    """The breaks, and what the time in motion leaves out."""
+    if vehicle is None:
+        return ""
+    rows = [
+        {
+            "time_s": each["start_s"],
+            "kind": "Break",
+            "reason": span(each["end_s"] - each["start_s"]),
+        }
+        for each in vehicle["breaks"]
+    ]
+    count = len(vehicle["stops"])
+    words = "The vehicle was never seen to stand."
+    if count:
+        stops = "1 stop" if count == 1 else f"{count} stops"
+        words = f"The vehicle stood for {span(vehicle['standing_s'])}, in {stops}."
+    if vehicle["unknown_s"] >= _UNKNOWN_WORTH_SAYING_S:
+        words += f" Its motion was unknown for {span(vehicle['unknown_s'])}."
+    return f'<div id="stops"><p class="quiet">{words}</p>{_alert_list(rows)}</div>'
+
+
 def _check_list(trip: TripRecord, facts: dict[str, Any]) -> str:
     rows = [{"time_s": at, "kind": "Driver", "reason": "I feel sleepy"} for at in facts["sleepy_s"]]
-    for start_s, end_s in schedule.naps(trip):
+    for start_s, end_s in motion.naps(trip):
         rows.append({"time_s": start_s, "kind": "Nap", "reason": span(end_s - start_s)})
     for check in facts["checks"]:
         delay_s = check["answer_s"]
@@ -137,6 +164,7 @@ def html(trip: TripRecord) -> str:
             _alert_list(first),
             more if rest else "",
             _check_list(trip, facts),
+            _stop_list(facts["motion"]),
             f'<p class="quiet" id="next-check">{escape(schedule.last_plan(trip))}</p>',
         ]
     )

@@ -6,8 +6,11 @@ from edge import causes
 from edge.causes import code_of
 from edge.records import DROWSY, STRESS
 
-_BY_WORDS = {words: cause for cause, words in causes.WORDS.items()}
-_NAMED_IN_DETAIL = ("state", "button", "fault", "fault_cleared", "nap")
+# The journals of releases 0.1 and 0.2 hold words and no codes. When the words of a cause change,
+# those that such a journal may hold go here.
+_FORMER_WORDS = {"fault: the ECG hardware is not working": causes.HARDWARE_FAULT}
+_BY_WORDS = {words: cause for cause, words in causes.WORDS.items()} | _FORMER_WORDS
+_NAMED_IN_DETAIL = ("state", "button", "fault", "fault_cleared", "nap", "motion")
 # The words of these begin with a kind, and go on as the rule in use chose.
 _BY_KIND = {
     ("alert", DROWSY): causes.HEART_ALERT,

@@ -17,8 +17,14 @@ from host_tools.recordings.model import EcgRecording, Floats
 from host_tools.trip.durations import span
 from host_tools.trip.events import coded
 from host_tools.trip.packed_samples import millivolts, unpack
-from host_tools.trip.record import WINDOW_COLUMNS, Event, TripRecord, make_table, window_row
-from host_tools.trip.summary import WINDOW_STEP_S
+from host_tools.trip.record import (
+    WINDOW_COLUMNS,
+    WINDOW_STEP_S,
+    Event,
+    TripRecord,
+    make_table,
+    window_row,
+)
 
 SUFFIX = ".cpj"
 _MAX_BYTES = 256 * 2**20  # a trip ends after a day, which with raw ECG is under 130 MB

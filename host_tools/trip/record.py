@@ -14,6 +14,8 @@ from host_tools.trip.events import Event as Event
 
 Table = dict[str, NDArray[Any]]  # columns by name; NaN or "" is unknown
 
+WINDOW_STEP_S = 10
+
 BEAT_COLUMNS = ("time_s", "rr_ms", "label", "p_s", "t_s", "sinus", "quality")
 INTERVAL_COLUMNS = ("end_s", "rr_ms", "repaired")
 

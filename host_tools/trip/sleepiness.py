@@ -14,7 +14,9 @@ def advice(kss: float) -> str:
 def rounded(kss: float) -> str:
     """To a tenth, and never up to a limit that it has not reached."""
     shown = round(kss, 1)
-    return f"{shown - 0.1 * (advice(shown) != advice(kss)):.1f}"
+    if advice(shown) != advice(kss):
+        shown -= 0.1
+    return f"{shown:.1f}"
 
 
 def rating_in_words(kss: float) -> str:

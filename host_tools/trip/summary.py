@@ -8,12 +8,12 @@ import numpy as np
 
 from edge import __version__, records
 from host_tools.recordings.model import EcgRecording
+from host_tools.trip import motion
 from host_tools.trip.durations import clock, span
-from host_tools.trip.record import TripRecord
+from host_tools.trip.record import WINDOW_STEP_S, TripRecord
 from host_tools.trip.sleepiness import rating_in_words
 
 SUMMARY_VERSION = 1
-WINDOW_STEP_S = 10
 _ALERTS_LISTED = 10
 _BLIND_STATES = (records.UNRELIABLE, records.NO_SIGNAL)
 
@@ -77,6 +77,36 @@ def _median(values: np.ndarray, digits: int) -> float | None:
     return round(float(np.median(known)), digits) if len(known) else None
 
 
+def _motion(trip: TripRecord) -> dict[str, Any] | None:
+    if not motion.has_motion(trip):
+        return None
+    stops = motion.stops(trip)
+    moving_s, standing_s = motion.total_s(motion.moving(trip)), motion.total_s(stops)
+    return {
+        "moving_s": round(moving_s, 3),
+        "standing_s": round(standing_s, 3),
+        "unknown_s": round(max(0.0, trip.duration_s - moving_s - standing_s), 3),
+        "stops": [period._asdict() for period in stops],
+        "breaks": [period._asdict() for period in motion.breaks(trip)],
+    }
+
+
+def breaks_in_words(vehicle: dict[str, Any]) -> str:
+    """How many breaks the summary's `motion` holds, and their length in all."""
+    breaks = [motion.Period(**period) for period in vehicle["breaks"]]
+    if not breaks:
+        return "none"
+    return f"{len(breaks)} ({span(motion.total_s(breaks))})"
+
+
+def _motion_lines(vehicle: dict[str, Any] | None) -> list[str]:
+    if vehicle is None:
+        return []
+    names = (records.MOVING, records.STANDING, records.UNKNOWN)
+    times = ", ".join(f"{name} {span(vehicle[f'{name}_s'])}" for name in names)
+    return [f"Motion: {times}", f"Breaks: {breaks_in_words(vehicle)}"]
+
+
 def summarise(trip: TripRecord) -> dict[str, Any]:
     """The contents of summary.json."""
     ecg = trip.recording if isinstance(trip.recording, EcgRecording) else None
@@ -98,6 +128,7 @@ def summarise(trip: TripRecord) -> dict[str, Any]:
         "alerts": alerts(trip),
         "checks": checks(trip),
         "sleepy_s": sleepy_marks(trip),
+        "motion": _motion(trip),
         "notes": list(trip.notes),
         "settings": dict(trip.settings),
     }
@@ -122,6 +153,7 @@ def describe(trip: TripRecord) -> str:
         *([trip.recording.description] if trip.replayed and trip.recording else []),
         "Heart:  " + (", ".join(measures) or "not measured"),
         "States: " + (states or "none, as it holds no whole 10 s window"),
+        *_motion_lines(facts["motion"]),
         *([f"Checks: {checks_in_words(facts)} answered"] if facts["checks"] else []),
         *([f"Sleepy: {', '.join(map(clock, facts['sleepy_s']))}"] if facts["sleepy_s"] else []),
         *([f"Sleepiness: up to {rating_in_words(kss.max())}"] if len(kss) else []),

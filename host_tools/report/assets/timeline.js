@@ -84,6 +84,16 @@ function stateTraces() {
   ];
 }
 
+// The stops and the breaks, behind every chart. All of a kind are one shape, which draws faster.
+function shading() {
+  return [["stop", TIMELINE.stops], ["break", TIMELINE.breaks]].flatMap(([name, periods]) => {
+    const inView = periods.filter(([from, to]) => to > view[0] && from < view[1]);
+    if (!inView.length) return [];
+    const path = inView.map(([from, to]) => `M${from},0L${to},0L${to},1L${from},1Z`).join("");
+    return [{ name, type: "path", path, yref: "paper", layer: "below", fillcolor: colour(name), line: { width: 0 } }];
+  });
+}
+
 function threshold(name, state, dash) {
   const level = TIMELINE.thresholds[name];
   return segments([[view[0], level, view[1], level]], { color: colour(state), width: 1, dash });
@@ -109,6 +119,8 @@ const PANELS = [
       ...(TIMELINE.checks.length ? [["● check answered"], ["○ not answered"]] : []),
       ...(TIMELINE.sleepy.length ? [["◆ felt sleepy"]] : []),
       ...(TIMELINE.naps.length ? [["nap", colour("nap")]] : []),
+      ...(TIMELINE.stops.length ? [["vehicle standing", colour("stop")]] : []),
+      ...(TIMELINE.breaks.length ? [["break", colour("break")]] : []),
     ],
     yaxis: { range: [0, 1], visible: false },
   },
@@ -168,7 +180,7 @@ function draw(panel) {
     return line(x, y, series.color, { text: x.map(clock), hovertemplate, ...dots });
   });
   const xaxis = { ...timeAxis(view, width), fixedrange: TOUCH };
-  const more = { dragmode: TOUCH ? false : "zoom", hovermode: "closest", hoverdistance: 60 };
+  const more = { dragmode: TOUCH ? false : "zoom", hovermode: "closest", hoverdistance: 60, shapes: shading() };
   const yaxis = structuredClone(panel.yaxis || {});
   if (yaxis.type === "log") yaxis.tickvals = logTicks(traces.flatMap(({ y }) => y));
   const all = [...(panel.extra ? panel.extra() : []), ...traces];

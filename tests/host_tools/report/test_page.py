@@ -11,6 +11,7 @@ from host_tools.report.verdict import headline
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from host_tools.trip.record import Event
 from tests.support import browser
+from tests.support.trips import events_of
 
 HOSTILE = '</script><img src=x onerror=alert(1)>$name <!-- & "é"'
 RANGES = "[...document.querySelectorAll('#timeline .plot')].map(p => p.layout.xaxis.range)"
@@ -41,6 +42,8 @@ def test_it_gives_a_verdict_and_all_charts_zoom_together(chromium, trip, tmp_pat
         assert "1 for monitoring lost, 1 for no heartbeat" in page.inner_text("#verdict")
         assert "7 min" in page.inner_text(".tiles")
         assert page.evaluate(RANGES) == [[0, 420]] * 7
+        assert "motion" not in page.inner_text("header")
+        assert page.locator("#timeline .shapelayer path").count() == 0
         marks = page.evaluate("document.querySelector('#strips .plot').data.map(t => t.x.length)")
         assert marks[0] == 2000 and min(marks[1:]) >= 3
         assert page.locator("#spectra .plot").count() == 1
@@ -157,3 +160,17 @@ def test_it_shows_the_rating_the_next_check_and_a_nap(chromium, tmp_path):
         assert "Nap 5 min" in page.text_content("#checks")
         assert "the nap is over" in page.inner_text("#timeline")
         assert page.evaluate(RANGES) == [[0, night.duration_s]] * 9
+
+
+def test_it_shades_the_stops_and_gives_the_time_in_motion_and_the_breaks(chromium, trip, tmp_path):
+    moves, stands = "motion.moving", "motion.standing"
+    events = (0, moves), (300, stands), (360, moves), (600, stands), (1500, "break"), (1800, moves)
+    errands = replace(trip, duration_s=2400, events=events_of(*events))
+    with browser.report(chromium, saved(errands, tmp_path)) as page:
+        tiles = page.inner_text(".tiles").replace("\n", " ")
+        assert "Time in motion 19 min" in tiles and "Breaks 1 (20 min)" in tiles
+        assert "stood for 21 min, in 2 stops" in page.inner_text("#stops")
+        shaded = page.locator("#timeline .shapelayer path")
+        assert shaded.count() == 2 * page.locator("#timeline .plot").count()
+        stops, rest = (shaded.nth(at).bounding_box() for at in (0, 1))
+        assert stops["width"] / rest["width"] == pytest.approx(1500 / 1200, abs=0.01)
