@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import maximum_filter1d
 
 from edge.hrv.series import WINDOW_S
-from host_tools.trip.summary import WINDOW_STEP_S
+from host_tools.trip.motion import Period
+from host_tools.trip.record import WINDOW_STEP_S
 
 Mask = NDArray[np.bool_]
 
@@ -54,7 +55,8 @@ class Labels:
     marks: Mask
     onsets_s: tuple[float, ...]
     duration_s: float
-    checks: tuple[RoutineCheck, ...] = ()
+    checks: tuple[RoutineCheck, ...]
+    standing: Mask  # the vehicle stood, so nobody was driving and nothing has a label
 
     @classmethod
     def of(
@@ -63,6 +65,7 @@ class Labels:
         duration_s: float,
         onsets_s: Sequence[float] | None = None,
         checks: Sequence[RoutineCheck] = (),
+        stops: Sequence[Period] = (),
     ) -> "Labels":
         """Where spans overlap, the later one holds. Onsets are found unless they are given."""
         length = math.ceil(duration_s) + NEAR_S + 1
@@ -72,6 +75,9 @@ class Labels:
             seconds[start:stop] = label
             if label == DROWSY and start == stop and 0 <= start_s <= length - 1:
                 marks[start] = True
+        standing = np.zeros(length, bool)
+        for start_s, end_s in stops:
+            standing[math.ceil(start_s) : math.ceil(end_s)] = True
         checks = [check for check in checks if 0 <= check.time_s <= duration_s]
         moments = marks.copy()
         moments[[check.time_s for check in checks if check.drowsy]] = True
@@ -79,8 +85,12 @@ class Labels:
         assumed = seconds == ASSUMED_AWAKE
         seconds[assumed] = np.where(_near(seconds == DROWSY), UNKNOWN, AWAKE)[assumed]
         found = _onsets(seconds, moments) if onsets_s is None else onsets_s
-        within = tuple(at for at in found if at <= duration_s)
-        return cls(seconds, marks, within, duration_s, tuple(checks))
+        # The stops go last, so that drowsiness in one still casts doubt on the time around it.
+        within = tuple(at for at in found if at <= duration_s and not standing[int(at)])
+        checks = [check for check in checks if not standing[check.time_s]]
+        seconds[standing] = UNKNOWN
+        marks[standing] = False
+        return cls(seconds, marks, within, duration_s, tuple(checks), standing)
 
     @cached_property
     def clearly_awake(self) -> Mask:

@@ -24,12 +24,14 @@ from host_tools.analysis.study.labels import (
 from host_tools.analysis.study.trip_labels import trip_labels
 from host_tools.errors import InputError
 from host_tools.recordings.model import Recording
+from host_tools.trip import motion
 from host_tools.trip.journal_file import read_journal
 from host_tools.trip.record import TripRecord
 
 Opener = Callable[[Path], Recording]
 
 _JOURNAL = "Read as a trip's journal"
+_STOPS = "the time in which the vehicle stood is left out, with any label that fell in it."
 _OLD_JOURNAL = (
     "this journal is from a release that did not store the heart rate of the last 30 s. It "
     "was estimated, so the scores are not quite those of a box."
@@ -69,7 +71,10 @@ def open_study(
     descriptions: Counter[str] = Counter()
     for done, entry in enumerate(entries, 1):
         opened, spans, checks, remarks = _open(entry, opener)
-        labels = _labels(entry, spans, checks, opened.duration_s)
+        stops = _stops(opened)
+        labels = _labels(entry, spans, checks, stops, opened.duration_s)
+        if stops:
+            remarks.append(_STOPS)
         recordings.append(Labelled(entry, labels))
         files += [*opened.files, *([entry.labels] if entry.labels else [])]
         notes += [
@@ -112,22 +117,33 @@ def _open(
     return opened, spans, checks, notes
 
 
+def _stops(opened: Recording | TripRecord) -> list[motion.Period]:
+    return motion.stops(opened) if isinstance(opened, TripRecord) else []
+
+
 def _labels(
-    entry: Entry, spans: list[Span], checks: list[RoutineCheck], duration_s: float
+    entry: Entry,
+    spans: list[Span],
+    checks: list[RoutineCheck],
+    stops: list[motion.Period],
+    duration_s: float,
 ) -> Labels:
     if not entry.kind:
-        return Labels.of(spans, duration_s, checks=checks)
+        return Labels.of(spans, duration_s, checks=checks, stops=stops)
     later = {index.AWAKE: AWAKE, index.SLEEP_ONSET: DROWSY, index.STRESS: STRESS}[entry.kind]
     return Labels.of(
         [Span(0, math.inf, AWAKE), Span(entry.onset_s, math.inf, later)],
         duration_s,
         [entry.onset_s] if later == DROWSY and entry.onset_s else [],
+        stops=stops,
     )
 
 
 def _misfit(entry: Entry, spans: Sequence[Span], labels: Labels) -> list[str]:
     """Times in the wrong unit, or the labels of another recording, show here."""
     if (labels.seconds[: math.ceil(labels.duration_s)] == UNKNOWN).all():
+        if labels.standing.any():
+            return ["no label falls outside the vehicle's stops."]
         if entry.labels:
             return [
                 "no label falls within the recording. Its times must be seconds from the start."
@@ -152,4 +168,6 @@ def notes_in_words(notes: Sequence[tuple[Entry, str]]) -> list[str]:
 
 
 def descriptions_in_words(counts: Counter[str]) -> list[str]:
-    return [f"{text} ({count} file{'s' * (count > 1)})" for text, count in counts.items()]
+    return [
+        f"{text} ({count} {'file' if count == 1 else 'files'})" for text, count in counts.items()
+    ]

@@ -15,6 +15,7 @@ from edge.causes import code_of
 from edge.records import NO_SIGNAL
 from host_tools.analysis.study.labels import ASSUMED_AWAKE, DROWSY, UNKNOWN, RoutineCheck, Span
 from host_tools.trip.events import Event
+from host_tools.trip.motion import naps
 from host_tools.trip.record import TripRecord
 from host_tools.trip.summary import state_runs
 
@@ -79,10 +80,7 @@ def _absences(trip: TripRecord) -> list[Span]:
     """Naps, time without a signal, and time whose records were lost."""
     runs = state_runs(trip)
     absent = [Span(*run[:2], UNKNOWN) for run in runs if run[2] == NO_SIGNAL]
-    naps = [event for event in trip.events if event.event == "nap"]
-    for event, stop_s in zip(naps, [*(later.time_s for later in naps[1:]), math.inf], strict=False):
-        if event.code == "nap.begun":
-            absent.append(Span(event.time_s, stop_s, UNKNOWN))
+    absent += [Span(*nap, UNKNOWN) for nap in naps(trip)]
     return absent + [Span(run[1], later[0], UNKNOWN) for run, later in pairwise(runs)]
 
 

@@ -2,9 +2,11 @@ import pytest
 
 from edge.causes import WORDS
 from host_tools.analysis.study.labels import AWAKE, Labels
+from host_tools.analysis.study.opening import open_study
 from host_tools.analysis.study.trip_labels import trip_labels
 from host_tools.trip.events import Event, coded
 from host_tools.trip.record import WINDOW_COLUMNS, TripRecord, make_table, window_row
+from tests.support.trips import write_journal
 
 ANSWERED = [(900, "check.routine.time"), (901, "answered")]
 ALARM = [(1800, "check.routine.time"), (1813, "alert.drowsy.no_answer")]
@@ -88,3 +90,23 @@ def test_a_journal_without_codes_is_labelled_by_its_words():
         Event(1813, "alert", WORDS["drowsy.no_answer"]),
     )
     assert labels.checks == ((1799, True),)
+
+
+def test_a_study_leaves_out_the_time_spent_standing(tmp_path):
+    stop = (1500, "motion.standing"), (1700, "sleepy"), *ALARM, WOKE, (2000, "motion.moving")
+    path = write_journal(tmp_path / "trip.cpj", (5, "motion.moving"), *ANSWERED, *stop)
+    study = open_study([path], None)
+    labels = study.recordings[0].labels
+    assert labels.standing.sum() == 500 and "stood is left out" in study.notes[0]
+    assert not labels.onsets_s and not labels.marks.any() and labels.checks == ((899, False),)
+    times_s = (1300, 1450, 1600, 2050, 2200)
+    assert [at for at in times_s if labels.awake_time[at]] == [1300, 2200]
+
+
+@pytest.mark.parametrize(("onset_s", "onsets_s"), [(1200, ()), (2000, (2000,))])
+def test_so_does_a_study_that_labels_the_trip_itself(tmp_path, onset_s, onsets_s):
+    write_journal(tmp_path / "trip.cpj", (1000, "motion.standing"), (1500, "motion.moving"))
+    (tmp_path / "index.csv").write_text(f"file,kind,onset_s\ntrip.cpj,sleep_onset,{onset_s}\n")
+    labels = open_study([tmp_path], None).recordings[0].labels
+    assert labels.onsets_s == onsets_s
+    assert not labels.seconds[1000:1500].any() and labels.seconds[1500:3000].all()
