@@ -1,11 +1,15 @@
-"""How much the link and the journal may ask of each kind of board."""
+"""What each kind of board can do, and how much the link and the journal may ask of it."""
 
 
 class Board:
     """The limits of a Linux board, which has memory to spare and a disk that costs no samples."""
 
     def __init__(self, name: str) -> None:
-        self.name = name
+        self.name = name  # only to be shown. Code asks for the flag or the limit that it means.
+        self.has_radio = name == "pi"
+        self.runs_cpython = True  # which the drivers of a strap and of a USB receiver need
+        self.updates_over_usb = False
+        self.writes_cost_samples = False
         self.flush_s = 2  # the longest that a journal record waits to be written
         self.part_kb = 1024
         self.journal_files = 2000
@@ -21,6 +25,9 @@ class Board:
             self._shrink_to_pico()
 
     def _shrink_to_pico(self) -> None:
+        self.runs_cpython = False
+        self.updates_over_usb = True
+        self.writes_cost_samples = True
         self.flush_s = 300  # a flash erase stops the interrupts and so loses samples
         self.part_kb = 32
         self.journal_files = 100

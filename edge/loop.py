@@ -11,11 +11,21 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from edge.gps.vehicle import Vehicle
     from edge.port_contract import Port
     from edge.settings.table import Settings
 
 _CLOCK_EVERY_S = const(60)
 _NO_MEMORY = [{"name": "memory", "ok": False, "detail": "Too little is free. Restart the box."}]
+
+
+def _open_vehicle(port: "Port", settings: "Settings", monitor: Monitor) -> "Vehicle | None":
+    receiver = port.open_receiver(settings)
+    if receiver is None:
+        return None
+    from edge.gps.vehicle import Vehicle  # not every box has a receiver, and a Pico's heap is small
+
+    return Vehicle(monitor, receiver)
 
 
 class Loop:
@@ -34,6 +44,7 @@ class Loop:
         self.announce = self._annunciator.announce
         self.keep_time = self._annunciator.keep_time
         self.source = port.open_source(settings, self.monitor, sink)
+        self._vehicle = _open_vehicle(port, settings, self.monitor)
         self._read_clock()
 
     def step(self) -> int:
@@ -43,6 +54,8 @@ class Loop:
         fault = source.fault or self._annunciator.fault
         if fault != self.fault:
             self._report(fault)
+        if self._vehicle:
+            self._vehicle.step()
         behind = running and source.deliver()
         wait_ms = self._annunciator.step(running)
         if self.monitor.time_s >= self._clock_due_s:
@@ -83,6 +96,7 @@ class Loop:
         status["fault"] = fault if self.fault else None
         status["time_s"] = self.monitor.time_s
         status["buzzer_on"] = self._panel.buzzer_on
+        status["gps"] = self._vehicle.status() if self._vehicle else None
         return status
 
     def ask_for_nap(self) -> bool:
@@ -97,6 +111,8 @@ class Loop:
         """Silence the buzzer and release the hardware."""
         self._panel.close()
         self.source.close()
+        if self._vehicle:
+            self._vehicle.receiver.close()
 
     def _read_clock(self) -> None:
         clock, reading = self.monitor.clock, self._port.wall_clock()

@@ -96,6 +96,23 @@ class Source(Protocol):
         """Release the hardware."""
 
 
+class Receiver(Protocol):
+    """A GPS receiver, as readings that hold no position. No call blocks or raises."""
+
+    speed_kmh: int | None  # in the latest sentence; None without a valid fix
+    utc_s: int | None  # likewise, as `WallClock` counts it; always None if it is to set no clock
+    detail: str  # for `status`: the port and its rate, or what is wrong with it, or empty
+
+    def poll(self) -> bool:
+        """True if a sentence has come since the last call, with or without a fix."""
+
+    def offset_s(self, utc_s: int) -> int | None:
+        """Local time minus UTC at that moment, or None if the board has no time zone."""
+
+    def close(self) -> None:
+        """Release the port."""
+
+
 class Pins(Protocol):
     """The buzzer and the button. Any call but `close` may raise OSError."""
 
@@ -127,6 +144,9 @@ class Port(Protocol):
 
     def open_source(self, settings: "Settings", monitor: "Monitor", sink: "Sink") -> Source:
         """Start the source that the settings choose. Raw samples, if any, go to `sink`."""
+
+    def open_receiver(self, settings: "Settings") -> Receiver | None:
+        """The GPS receiver, if one is set up. It need not be plugged in."""
 
     def open_pins(self, settings: "Settings") -> Pins:
         """Claim the buzzer and the button, or raise OSError."""

@@ -102,7 +102,7 @@ class Program(Sink):
 
     def _shift_goes_with_journal(self) -> bool:
         """Each write costs a Pico samples, so it makes them together."""
-        return self.board.name == "pico" and self.settings["journal.enabled"]
+        return self.board.writes_cost_samples and self.settings["journal.enabled"]
 
     def close(self) -> None:
         """Silence the buzzer, finish the journal and store the shift."""
@@ -122,8 +122,10 @@ class Program(Sink):
         stored, before = validated(changes, self.store.settings), self.settings
         if stored == self.store.settings and not self.store.problem:
             return
-        if stored["source.type"] == "strap" and self.board.name == "pico":
+        if stored["source.type"] == "strap" and not self.board.runs_cpython:
             raise SettingError("A Pico cannot use a chest strap. Use a Pi or a laptop.")
+        if stored["gps.receiver"] == "usb" and not self.board.runs_cpython:
+            raise SettingError('A Pico cannot use a USB receiver. Wire one to GP1, and set "pins".')
         running = {s.key: (before if s.restart else stored)[s.key] for s in TABLE}
         try:
             self.loop.configure(running)

@@ -7,8 +7,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-# Worst first. An RTC drifts and can be set wrongly, so a host corrects it.
-SOURCES = ("", "rtc", "host", "synchronised")
+# Worst first. An RTC drifts and can be set wrongly, so any other corrects it. A receiver has the
+# exact time of day, but its date is in part a guess.
+SOURCES = ("", "rtc", "gps", "host", "synchronised")
+EPOCH_UNIX_S = 1735689600  # 2025-01-01
 DAY_S = const(86400)
 LATEST_S = const(1072915199)  # the end of 2058, nine days short of 2^30
 

@@ -66,7 +66,7 @@ class Requests:
         }
 
     def do_update(self, request: "Message") -> "Message":
-        if self._program.board.name != "pico":
+        if not self._program.board.updates_over_usb:
             raise Refusal("unsupported", "Only a Pico is updated over USB. Rerun the installer.")
         self._program.stop_for_update()
         return {}
@@ -198,7 +198,7 @@ class Requests:
         }
 
     def do_straps(self, request: "Message") -> "Message":
-        if self._program.board.name != "pi":
+        if not self._program.board.has_radio:
             raise Refusal("unsupported", "Only a Raspberry Pi can use a strap.")
         if not self._scans:
             from edge.strap.scan import Scans  # not in a Pico's image

@@ -37,7 +37,7 @@ def _setting(
 
 
 # A client is shown only the keys of the revisions that it asks for, as it refuses any others.
-REVISION = 3
+REVISION = 4
 
 _BOOL = (False, True)
 _PI_PIN = range(28)
@@ -176,6 +176,14 @@ TABLE = (
              "Predict sleepiness from the hour and the last sleep, if the box has a clock.",
              revision=3),
     _setting("sleep.usual", "23:00-07:00", SPAN, "The driver's usual hours of sleep.", revision=3),
+
+    _setting("gps.receiver", "none", ("none", "usb", "pins"),
+             "Where a box's GPS receiver is: on a Pi's USB port, or wired to GPIO15 of a Pi or "
+             "GP1 of a Pico. A laptop takes `drive --gps` instead.",
+             restart=True, revision=4),
+    _setting("gps.pico_baud", 9600, (4800, 9600, 19200, 38400, 57600, 115200),
+             "The receiver's baud rate, on a Pico. A Pi finds it by itself.",
+             restart=True, revision=4),
 )
 # fmt: on
 

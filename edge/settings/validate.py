@@ -149,7 +149,12 @@ def _check_pi_pins(settings: "Settings") -> None:
             "pi.spi_bus must be %s, not %d, which cannot do the SPI mode 1 that the chip needs."
             % (_either(tuple(sorted(_PI_SPI_PINS))), bus)
         )
-    _claim_pins(settings, "pi.", dict.fromkeys(_PI_SPI_PINS[bus], "SPI bus %d" % bus))
+    users = dict.fromkeys(_PI_SPI_PINS[bus], "SPI bus %d" % bus)
+    if settings["gps.receiver"] == "pins":
+        if 15 in users:
+            raise SettingError('gps.receiver "pins" needs GPIO15, which pi.spi_bus %d uses.' % bus)
+        users[14] = users[15] = "gps.receiver"  # the UART takes its TX pin too
+    _claim_pins(settings, "pi.", users)
 
 
 def _check_pico_pins(settings: "Settings") -> None:
@@ -164,6 +169,8 @@ def _check_pico_pins(settings: "Settings") -> None:
     users = dict.fromkeys((23, 24, 25), "the board itself")
     if settings["pico.rtc"]:
         users[4] = users[5] = "pico.rtc"
+    if settings["gps.receiver"] == "pins":
+        users[0] = users[1] = "gps.receiver"
     _claim_pins(settings, "pico.", users)
 
 

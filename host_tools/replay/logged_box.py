@@ -157,6 +157,9 @@ class _Port:
             return StrapSource(settings["source.strap"], monitor, _Radio(self))
         return _PlayedSource(monitor, self)
 
+    def open_receiver(self, settings: dict[str, Any]) -> None:
+        return None
+
     def open_pins(self, settings: dict[str, Any]) -> "_Port":
         return self
 

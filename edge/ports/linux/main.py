@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None, system: System | None = None) -> int
 
     with contextlib.closing(TtyLink(options.link)) as link:
         try:
-            _monitor(LinuxPort(system, disk, link), system)
+            _monitor(LinuxPort(system, disk, link, options.gps), system)
         except Exception:
             _crash_beep(system, disk)
             raise
@@ -71,6 +71,12 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
         default="/dev/ttyGS0",
         metavar="PATH",
         help="serial device of the USB link, which may be absent (default: %(default)s)",
+    )
+    add(
+        "--gps",
+        default="",
+        metavar="PATH",
+        help="serial device of a GPS receiver, in place of what gps.receiver says",
     )
     add("--buzzer-off", action="store_true", help="only drive the buzzer pin low, and exit")
     return parser.parse_args(argv)

@@ -1,5 +1,6 @@
 """The Linux port: what `Program` and `Loop` are given on a Pi."""
 
+from glob import glob
 from typing import TYPE_CHECKING, Any
 
 from edge.ports.linux.pins import LinuxPins
@@ -10,9 +11,12 @@ from edge.timebase import CLOCK_MASK
 
 if TYPE_CHECKING:
     from edge.monitor import Monitor
-    from edge.port_contract import Pins, Sampler, Source
+    from edge.port_contract import Pins, Receiver, Sampler, Source
     from edge.records import Sink
     from edge.settings.table import Settings
+
+# hardware/pi/90-cabpulse.rules makes these links, and lets the service open what they lead to.
+_RECEIVER_PATHS = {"usb": "/dev/cabpulse/gps-usb-*", "pins": "/dev/cabpulse/gps-pins"}
 
 
 class LinuxPort:
@@ -20,10 +24,11 @@ class LinuxPort:
 
     name = "pi"
 
-    def __init__(self, system: System, disk: Any, link: Any) -> None:
+    def __init__(self, system: System, disk: Any, link: Any, gps_path: str = "") -> None:
         self.disk = disk
         self.link = link
         self._system = system
+        self._gps_path = gps_path
 
     def now_ms(self) -> int:
         return self._system.monotonic_ns() // 1_000_000 & CLOCK_MASK
@@ -44,6 +49,14 @@ class LinuxPort:
         from edge.ports.linux.process_sampler import ProcessSampler  # replay has no use for it
 
         return ProcessSampler(self._system, settings)
+
+    def open_receiver(self, settings: "Settings") -> "Receiver | None":
+        paths = self._gps_path or _RECEIVER_PATHS.get(settings["gps.receiver"])
+        if not paths or self.name != "pi":  # a simulator must not open this machine's ports
+            return None
+        from edge.ports.serial_receiver import SerialReceiver  # only this needs pyserial
+
+        return SerialReceiver(lambda: sorted(glob(paths)))
 
     def open_pins(self, settings: "Settings") -> "Pins":
         return LinuxPins(self._system, settings)

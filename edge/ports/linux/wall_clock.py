@@ -9,9 +9,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from edge.clock.wall import LATEST_S
+from edge.clock.wall import EPOCH_UNIX_S, LATEST_S
 
-_EPOCH_UNIX_S = 1735689600  # 2025-01-01
 # systemd-timesyncd makes this file when a time server first answers. /run is empty at each boot.
 _SYNCHRONISED = "run/systemd/timesync/synchronized"
 # Read directly, as the kernel sets the system clock from rtc0 alone, and a saved time may follow.
@@ -32,7 +31,7 @@ def read_wall_clock(root: Path = Path("/")) -> tuple[int, int, str] | None:
 
 def _reading(unix_s: int, source: str) -> tuple[int, int, str] | None:
     """An RTC that has lost power starts again in 1970 (the Pi 5's) or 2000 (a DS3231)."""
-    if not 0 <= unix_s - _EPOCH_UNIX_S <= LATEST_S:
+    if not 0 <= unix_s - EPOCH_UNIX_S <= LATEST_S:
         return None
     time.tzset()  # the zone may have been changed since the start
-    return unix_s - _EPOCH_UNIX_S, time.localtime(unix_s).tm_gmtoff, source
+    return unix_s - EPOCH_UNIX_S, time.localtime(unix_s).tm_gmtoff, source

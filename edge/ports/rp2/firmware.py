@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from machine import WDT
 
     from edge.monitor import Monitor
-    from edge.port_contract import Source
+    from edge.port_contract import Receiver, Source
     from edge.records import Sink
     from edge.settings.table import Settings
 
@@ -68,6 +68,15 @@ class PicoPort:
         bus.on_edge, bus.on_error = acquisition.on_edge, acquisition.intake.on_error
         acquisition.on_listen = bus.listen
         return acquisition
+
+    def open_receiver(self, settings: "Settings") -> "Receiver | None":
+        if settings["gps.receiver"] != "pins":
+            return None
+        from machine import UART, Pin
+
+        from edge.gps.uart import UartReceiver  # not every box has one, and the heap is small
+
+        return UartReceiver(UART(0, settings["gps.pico_baud"], rx=Pin(1), txbuf=32, rxbuf=512))
 
     def open_pins(self, settings: "Settings") -> Pins:
         self.pins = Pins(settings, self.disk)
