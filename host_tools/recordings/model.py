@@ -64,6 +64,7 @@ class BeatRecording:
     notes: tuple[str, ...] = ()
     kind: str = "beats"  # of file
     content: str = "beat times in s"  # what was read from which column, in which unit
+    skipped_s: float = 0.0  # add this to `times_s` for the times that the file gives
 
     @property
     def description(self) -> str:

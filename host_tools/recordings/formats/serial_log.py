@@ -39,7 +39,9 @@ def read(text: TextFile, flags: Flags) -> Recording | None:
     stamped = any(stamp for stamp, _ in parsed)
     skipped = Counter[str]()
     rows = text.rewritten(_rows(text, labels, stamped, skipped))
-    names = ["" if name[0] == "#" else name for name in labels] + [_TIME] * stamped
+    names = ["" if name[0] == "#" else name for name in labels]
+    if stamped:
+        names.append(_TIME)
     fs = stated_rate("\n".join(text.lines[:20]))
     recording = read_rows(rows, flags, 0, names, "\t", kind="a serial log", stated_fs=fs)
     note = f"Lines that hold no values ({skipped.total()}) were left out."
@@ -68,7 +70,8 @@ def _rows(text: TextFile, labels: list[str], stamped: bool, skipped: Counter[str
     time = ""
 
     def line_of(fields: Fields) -> str:
-        return "\t".join([fields.get(label, "nan") for label in labels] + [time] * stamped)
+        cells = [fields.get(label, "nan") for label in labels]
+        return "\t".join([*cells, time] if stamped else cells)
 
     for line in filter(str.strip, text.all_lines()):
         stamp, fields = _parse(line)

@@ -15,6 +15,7 @@ from host_tools.recordings.units import SAMPLES, seconds_in
 
 RACING_S = 0.3  # a heart rate of 200
 _USUAL_RR_S = 0.8
+_LATEST_FIRST_BEAT_S = 60  # a later one shows a clock that ran before the recording began
 _COUNTS = (SAMPLES, "sample", "ticks", "counts", "frames")
 
 
@@ -69,14 +70,16 @@ class Column:
                 )
             return {unit: scale} if share_in_range(intervals * scale) >= 0.2 else {}
         whole = fs and np.allclose(intervals, np.rint(intervals), rtol=0, atol=1e-6)
-        units = [SAMPLES] * bool(whole) + ["s", "ms"]
+        units = [SAMPLES, "s", "ms"] if whole else ["s", "ms"]
         units = [unit for unit in units if share_in_range(intervals * scales[unit]) >= 0.5]
 
         def oddness(unit: str) -> float:
-            asked = unit == SAMPLES and flags.fs  # wins a near tie, as between 1024 Hz and ms
-            doubted = unit == SAMPLES and not asked  # a title may give the rate of the ECG
-            ratio = np.median(intervals) * scales[unit] / _USUAL_RR_S
-            return abs(math.log(ratio)) - 0.05 * bool(asked) + 0.4 * bool(doubted)
+            distance = abs(math.log(np.median(intervals) * scales[unit] / _USUAL_RR_S))
+            if unit != SAMPLES:
+                return distance
+            if flags.fs:
+                return distance - 0.05  # the flag wins a near tie, as between 1024 Hz and ms
+            return distance + 0.4  # a title may give the rate of the ECG
 
         return {unit: scales[unit] for unit in sorted(units, key=oddness)}
 
@@ -91,6 +94,12 @@ class Column:
         elif fs:
             rate = f"--fs {fs:g}" if flags.fs else f"The stated rate of {fs:g} Hz"
             self.notes.append(f"{rate} was not used: the {what} are in {unit}; --unit sets that.")
+        skipped_s = float(times_s[0]) if times_s[0] > _LATEST_FIRST_BEAT_S else 0.0
+        if skipped_s:
+            times_s = times_s - skipped_s
+            self.notes.append(
+                f"Time is counted from the first beat, which the file puts at {skipped_s:.3f} s."
+            )
         return BeatRecording(
             name=self.path.stem,
             files=(self.path,),
@@ -100,4 +109,5 @@ class Column:
             notes=tuple(dict.fromkeys(self.notes)),
             kind=self.kind,
             content=f"{what} in {self.label}, in {unit}",
+            skipped_s=skipped_s,
         )

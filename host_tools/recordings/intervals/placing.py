@@ -52,7 +52,8 @@ def timed(column: Column, rr_s: Floats, stamps_s: Floats) -> tuple[Floats, Float
     errors_s = steps_s - (rr_s[:-1] if marks_starts else rr_s[1:])
     is_exact = min(as_ends, as_starts) <= _ROUNDING_S or _is_exact_with_gaps(errors_s)
     if is_exact and not _is_rebuilt(errors_s):
-        ends_s = _from_exact_stamps(column, rr_s, stamps_s + marks_starts * np.nan_to_num(rr_s))
+        ends_s = stamps_s + np.nan_to_num(rr_s) if marks_starts else stamps_s
+        ends_s = _from_exact_stamps(column, rr_s, ends_s)
     else:
         rr_s, ends_s = _from_loose_stamps(column, rr_s, stamps_s)
     start_s = ends_s[0] - np.nan_to_num(rr_s[0])
@@ -148,7 +149,9 @@ def _without_repeats(column: Column, rr_s: Floats, stamps_s: Floats) -> tuple[Fl
     if not behind.any():
         return rr_s, stamps_s
     repeated = behind | np.append(False, behind[:-1])  # the last such row is level, not behind
-    repeated[np.unique(stamps_s + 1j * np.nan_to_num(rr_s), return_index=True)[1]] = False
+    rows = np.column_stack([stamps_s, np.nan_to_num(rr_s)])
+    _, first_seen = np.unique(rows, axis=0, return_index=True)
+    repeated[first_seen] = False
     if not repeated[behind].all():  # under a coarse clock, some match by chance
         return rr_s, stamps_s
     column.notes.append(f"Rows that repeat earlier ones ({repeated.sum()}) were left out.")

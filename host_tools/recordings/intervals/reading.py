@@ -22,7 +22,8 @@ def from_intervals(column: Column, flags: Flags) -> BeatRecording:
     unit, scale = next(iter(units.items()))
     stamps = column.stamps
     if stamps is None:
-        column.notes.extend(filter(None, [waves.oddity(known)]))
+        if oddity := waves.oddity(known):
+            column.notes.append(oddity)
         if np.median(known) * scale < RACING_S and not (flags.unit or column.unit):
             column.notes.append(f"In {unit}, the heart rate is over 200. Check --unit.")
         rr_s = values * scale
@@ -91,8 +92,11 @@ def _in_step(
 ) -> tuple[str, float]:
     """The unit of the intervals and the seconds per unit of the stamps that let them agree."""
     for unit, scale in units.items():
-        scales = [*[scale] * (unit == SAMPLES), *SECONDS.values(), placing.DAY_S]
-        scales = [stated] if (stated := seconds_in(column.stamp_unit)) else scales
+        scales = [*SECONDS.values(), placing.DAY_S]
+        if stated := seconds_in(column.stamp_unit):
+            scales = [stated]
+        elif unit == SAMPLES:
+            scales.insert(0, scale)
         if stamp_scale := placing.time_scale(values * scale, stamps, scales):
             return unit, stamp_scale
     raise InputError(

@@ -48,14 +48,15 @@ class Clock:
             hour, minute, second = minute, second, "0"
         hours = int(hour or 0)
         if half:
-            hours = hours % 12 + 12 * (half.lower() == "pm")
+            hours = hours % 12 + (12 if half.lower() == "pm" else 0)
         time_s = hours * _HOUR_S + int(minute) * 60 + float(f"{second}.{fraction or 0}")
 
         if date != self._date and date and self._date:
             self._carried_s += _days_between(self._date, date) * _DAY_S
         elif not date:
             period_s = _HOUR_S if hour is None else _DAY_S
-            self._carried_s += period_s * (self._last_s - time_s > period_s / 2)
+            if self._last_s - time_s > period_s / 2:
+                self._carried_s += period_s
         self._date, self._last_s = date, time_s
         zone_s = int(zone_h) * _HOUR_S + int(zone_h[0] + (zone_min or "0")) * 60 if zone_h else 0
         return time_s + self._carried_s - zone_s

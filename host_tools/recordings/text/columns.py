@@ -42,7 +42,8 @@ def sort_columns(table: Table) -> Columns:
         elif not numbers or 2 * len(numbers) < sum(not is_missing(cell) for cell in cells):
             lists = named and any(cell[-1:] in "]0123456789" for cell in cells)
             unfilled = (named or len(names) == 1) and all(map(is_missing, cells))
-            measures += [index] if lists or unfilled else []
+            if lists or unfilled:
+                measures.append(index)
         else:
             try:
                 values = parse_numbers(numbers)

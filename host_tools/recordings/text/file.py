@@ -8,6 +8,7 @@ from typing import TextIO
 
 from host_tools.errors import InputError
 from host_tools.recordings.decoding import open_text
+from host_tools.recordings.text.quoted_breaks import join_broken_rows
 
 HEAD_CHARS = 1 << 17  # titles and header must lie within this
 MAX_LINE_CHARS = 1 << 16
@@ -27,8 +28,9 @@ class TextFile:
             self._copy.writelines(line + "\n" for line in content)
             self._copy.flush()
         with self.open() as file:
-            self.head = file.read(HEAD_CHARS)
-        self.is_short = len(self.head) < HEAD_CHARS
+            head = file.read(HEAD_CHARS)
+        self.is_short = len(head) < HEAD_CHARS
+        self.head = join_broken_rows(head)
         lines = self.head.split("\n")
         self.lines = lines if self.is_short else lines[:-1]
 

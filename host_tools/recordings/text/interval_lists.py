@@ -19,7 +19,7 @@ def further_columns(table: Table, value: int) -> tuple[int, int]:
     filled = [[not is_missing(c) and c != "0" for c in cells] for cells in sample[1:][: len(alike)]]
     runs_on = any(not any(rows) or (False, True) in pairwise(rows) for rows in filled)
     headed = max((at for at, name in enumerate(names) if name), default=len(names) - 1)
-    return len(alike) * runs_on, headed
+    return len(alike) if runs_on else 0, headed
 
 
 def unpack(cells: list[str], further: int, headed: int) -> tuple[list[str], list[int] | slice]:

@@ -21,6 +21,7 @@ from host_tools.recordings.text.clock import Clock, is_clock
 from host_tools.recordings.text.delimiters import ONE_COLUMN, SPACES, is_value, split
 from host_tools.recordings.text.file import TextFile
 from host_tools.recordings.text.layout import Layout, find_layout, is_comment
+from host_tools.recordings.text.quoted_breaks import join_broken_rows
 from host_tools.recordings.units import unit_named
 
 JOIN = "\x1f"  # between the cells of a slice of columns
@@ -57,11 +58,13 @@ class Table:
         for lines, cells in self.cell_blocks(columns):
             yield [parse(lines, column) for parse, column in zip(parsers, cells, strict=True)]
 
-    def cell_blocks(self, columns: Sequence[int | slice]) -> Iterator[tuple[np.ndarray, Cells]]:
-        """The line number of each row, and the cells of these columns."""
+    def cell_blocks(
+        self, columns: Sequence[int | slice], of_words: Sequence[int] = ()
+    ) -> Iterator[tuple[np.ndarray, Cells]]:
+        """The line number of each row, and the cells of these columns of values and of words."""
         firsts = [column if isinstance(column, int) else column.start for column in columns]
         for first_line, text in self._texts(firsts):
-            numbers, cells = self._cells(text, columns, max(firsts))
+            numbers, cells = self._cells(text, [*columns, *of_words], max([*firsts, *of_words]))
             if len(numbers):
                 yield first_line + numbers, cells
 
@@ -96,7 +99,7 @@ class Table:
                 file.readline()
             line, text = self.layout.skip + 1, ""
             while more := file.read(_BLOCK_CHARS):
-                text += more
+                text = join_broken_rows(text + more)
                 # The last lines wait for the next block, since they may prove to be a footer.
                 ready, *held = text.rsplit("\n", _MAX_FOOTER_LINES + 1)
                 self._text.check_length(max(held or [ready], key=len))

@@ -97,7 +97,41 @@ def test_a_log_of_several_kinds_is_read_only_on_the_users_word(tmp_path):
         opened(tmp_path, text)
     recording = opened(tmp_path, text, unit="ms")
     assert_same_beats(recording)
+    assert recording.notes == ("Only the rows named 'HRV' were read as intervals.",)
+
+
+def test_small_values_are_left_out_of_a_log_whose_rows_have_no_names(tmp_path):
+    values = np.column_stack([RR, N * 0 + 170]).ravel()
+    text = "time,value\n" + lines(np.repeat(ENDS.round(3), 2), values)
+    recording = opened(tmp_path, text, unit="ms")
+    assert_same_beats(recording)
     assert f"{len(RR)} are far too small" in recording.notes[0] and "left out" in recording.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "others"),
+    [
+        ("HEART_RATE_VARIABILITY", "ms", {"HEART_RATE": 70, "CALORIES": 700, "STEPS": 400}),
+        ("rr_interval", "ms", {"calories": 700}),
+        ("IBI", "s", {"RR": 15, "speed": 1.2}),
+        ("Schlagabstand", "ms", {"Puls": 70, "Kalorien": 700}),
+    ],
+)
+def test_other_kinds_of_row_are_no_intervals_though_they_have_the_size(
+    tmp_path, name, unit, others
+):
+    text = "time;kind;value\n"
+    for number, (end, rr) in enumerate(zip(ENDS, RR, strict=True)):
+        text += f"{end:.3f};{name};{rr if unit == 'ms' else rr / 1000}\n"
+        if number % 5 == 0:
+            text += "".join(f"{end + 0.1:.3f};{kind};{value}\n" for kind, value in others.items())
+    assert_same_beats(opened(tmp_path, text, unit=unit))
+
+
+@pytest.mark.parametrize("names", [["rest", "driving"], ["Normal", "Ventricular"], ["N", "V"]])
+def test_names_of_phases_or_of_beats_leave_out_no_row(tmp_path, names):
+    text = lines(ENDS.round(3), np.resize(names, len(RR)), RR)
+    assert_same_beats(opened(tmp_path, text, unit="ms"))
 
 
 def test_a_rate_means_samples_where_that_gives_the_likelier_heart(tmp_path):
@@ -200,7 +234,8 @@ def test_lists_of_beat_times(tmp_path):
         (lines(ENDS.round(3)), {}, ENDS),
         ("beat,time_s\n" + lines(N, ENDS.round(3)), {}, ENDS),
         ("R peak (ms)\n" + lines(in_ms), {}, ENDS),
-        (lines((ENDS + 700).round(3)), {"unit": "s"}, ENDS + 700),
+        (lines((ENDS + 700).round(3)), {"unit": "s"}, ENDS - ENDS[0]),
+        (lines((ENDS + 50).round(3)), {"unit": "s"}, ENDS + 50),
         (lines(in_ms), {"unit": "ms"}, ENDS),
         (lines(np.datetime64("2024-01-01T23:58:00.000") + in_ms), {}, ENDS - ENDS[0]),
         ("r_peaks\n" + lines(peaks), {"fs": 360}, peaks / 360),

@@ -79,6 +79,16 @@ FORMS = {
     + PLAIN,
     "polar sensor logger": "Phone timestamp;RR-interval [ms]\n"
     + rows(lambda rr, end: f"{stamp(np.ceil(end) + RNG.uniform(0, 0.05))};{rr}"),
+    "a line break in the header": '"Time\n(s)","RR\n(ms)"\n'
+    + rows(lambda rr, end: f"{end:.3f},{rr}"),
+    "line breaks in notes": "note;time_s;rr_ms\n"
+    + rows(lambda rr, end: f'"said ""stop"";\n\n{rr} m on";{end:.3f};{rr}'),
+    "ditto marks": "time_s,rr_ms,note\n" + rows(lambda rr, end: f'{end:.3f},{rr},"'),
+    "a rate above seconds": "Test 1\n250\n" + rows(lambda rr, end: f"{rr / 1000}"),
+    "a rate and a count above seconds": "300\n240\n" + rows(lambda rr, end: f"{rr / 1000}"),
+    "a rate above ms": "Test 1\n250\n" + PLAIN,
+    "ms since power-up": "timestamp,rr\n" + rows(lambda rr, end: f"{6e5 + end * 1000:.0f},{rr}"),
+    "beat times since power-up": "beat_s\n" + "".join(f"{90 + at:.3f}\n" for at in BEATS),
     "our beats.csv": "time_s,rr_ms,label,p_s,t_s,sinus\n0.0,,normal,,0.3,\n"
     + rows(lambda rr, end: f"{end:.4f},{rr},normal,{end - 0.15:.3f},{end + 0.3:.3f},1"),
 }
@@ -111,6 +121,21 @@ def test_times_stay_absolute_and_a_jump_is_a_gap(read):
     recording = read("time_s,rr_ms\n10.8,800\n11.7,900\n12.5,800\n60.0,700\n60.75,750\n")
     np.testing.assert_allclose(recording.times_s, [10, 10.8, 11.7, 12.5, 59.3, 60, 60.75])
     assert np.flatnonzero(recording.after_gap).tolist() == [0, 4]
+
+
+def test_what_is_left_out_before_the_first_beat_is_noted(read):
+    late = read(FORMS["ms since power-up"])
+    assert late.skipped_s == pytest.approx(600) and "at 600.000 s" in late.notes[0]
+    assert "The 250 at the top was left out" in read(FORMS["a rate above seconds"]).notes[0]
+    assert read("1000\n" + PLAIN).times_s[1] == 1
+
+
+def test_a_line_break_in_a_cell_survives_the_end_of_a_block(read, monkeypatch):
+    monkeypatch.setattr("host_tools.recordings.text.table._BLOCK_CHARS", 257)
+    text = FORMS["line breaks in notes"]
+    np.testing.assert_allclose(read(text).times_s, BEATS, atol=1e-5)
+    with pytest.raises(InputError, match="Line 722 "):
+        read(text + ";300;8o0\n" + ";301;800\n" * 11)
 
 
 def test_a_gap_shows_through_loose_stamps_but_a_late_packet_does_not(read):
