@@ -31,8 +31,8 @@ def tell_sleep(box: Box, slept: Span) -> str:
     box.request("slept", start_s=start_s, end_s=end_s)
     status = {**box.hello, **box.request("status")}
     return (
-        f"The box now knows of a sleep of {span(end_s - start_s)} that ended at {hh_mm(slept[1])}, "
-        f"{span((clock['utc_s'] - end_s) // 60 * 60)} ago.\n"
+        f"The box now knows of a sleep from {hh_mm(slept[0])}: {span(end_s - start_s)} that ended "
+        f"at {hh_mm(slept[1])}, {span((clock['utc_s'] - end_s) // 60 * 60)} ago.\n"
         f"Sleepiness: {sleepiness_in_words(status)}\nClock: {clock_in_words(status)}"
     )
 

@@ -36,11 +36,14 @@ def check(file: File = DEFAULT_FILE, port: UnusedPort = None) -> None:
     from edge.settings.table import defaults
     from host_tools.box.config import difference
     from host_tools.settings.toml_file import load_settings
+    from host_tools.trip.times_of_day import long_sleep_warnings
 
-    changes = difference(defaults(), load_settings(file, ()))
+    settings = load_settings(file, ())
+    changes = difference(defaults(), settings)
     terminal.say(f"{file} is valid. Different from the defaults: {len(changes) or 'nothing'}.")
     for change in changes:
         terminal.say(f"  {change}")
+    terminal.notes(long_sleep_warnings(None, settings["sleep.usual"]))
 
 
 @app.command()
@@ -53,12 +56,14 @@ def push(
     from host_tools.box import config
     from host_tools.box.client import connect
     from host_tools.settings.toml_file import read_settings
+    from host_tools.trip.times_of_day import long_sleep_warnings
 
     wanted = read_settings(file)
     with connect(port) as box:
         changes = config.difference(config.pull(box).values, wanted)
         for change in changes:
             terminal.say(f"  {change}")
+        terminal.notes(long_sleep_warnings(None, wanted.get("sleep.usual")))
         if dry_run:
             terminal.say(f"Nothing was sent. Differences: {len(changes) or 'none'}.")
             return

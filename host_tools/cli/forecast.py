@@ -11,7 +11,7 @@ def command(
     """Predict sleepiness for 24 hours from waking, and name the hours not to drive."""
     from host_tools.forecast.day import describe, forecast_day
     from host_tools.settings.toml_file import load_settings
-    from host_tools.trip.times_of_day import parse_slept
+    from host_tools.trip.times_of_day import long_sleep_warnings, parse_slept
 
     span = None if slept is None else parse_slept(slept)
     day = forecast_day(span, load_settings(config, overrides))
@@ -20,4 +20,5 @@ def command(
 
     save_forecast(day, out, [config] if config else [])
     terminal.say(describe(day))
+    terminal.notes(long_sleep_warnings(span, day.usual))
     terminal.say(f"The table is {out / TABLE}, and the picture is {out / PICTURE}")

@@ -8,7 +8,7 @@ from edge.clock.sleep import STATE_SIZE, SleepModel
 from edge.clock.wall import DAY_S, WallClock
 from edge.settings.validate import day_span
 from host_tools.trip.sleepiness import CAUTION_KSS, FATIGUE_KSS, SCALE, advice, rounded
-from host_tools.trip.times_of_day import Span, hh_mm, last_sleep
+from host_tools.trip.times_of_day import Span, hh_mm, last_sleep, sleep_in_words
 
 STEP_MIN = 15
 _ANY_DAY_S = 30 * DAY_S
@@ -26,9 +26,7 @@ class Forecast:
 
     @property
     def title(self) -> str:
-        start, end = self.slept
-        hours = (end - start) % 1440 / 60
-        return f"Predicted sleepiness after sleeping {hh_mm(start)}-{hh_mm(end)} ({hours:.3g} h)"
+        return f"Predicted sleepiness after sleeping {sleep_in_words(self.slept)}"
 
     def spans(self, lowest: float, below: float = 99) -> list[Span]:
         """The stretches with a rating in this range. A step counts as the worse of its two ends."""

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +23,11 @@ from host_tools.analysis.study.labels import (
 )
 from host_tools.analysis.study.trip_labels import trip_labels
 from host_tools.errors import InputError
-from host_tools.recordings.model import Recording
+from host_tools.recordings.model import BeatRecording, Recording
 from host_tools.trip import motion
 from host_tools.trip.journal_file import read_journal
 from host_tools.trip.record import TripRecord
+from host_tools.trip.times_of_day import long_sleep_warnings
 
 Opener = Callable[[Path], Recording]
 
@@ -71,6 +72,9 @@ def open_study(
     descriptions: Counter[str] = Counter()
     for done, entry in enumerate(entries, 1):
         opened, spans, checks, remarks = _open(entry, opener)
+        if isinstance(opened, BeatRecording) and opened.skipped_s:
+            entry, spans = _from_first_beat(entry, spans, opened.skipped_s)
+        remarks += long_sleep_warnings(entry.slept)
         stops = _stops(opened)
         labels = _labels(entry, spans, checks, stops, opened.duration_s)
         if stops:
@@ -119,6 +123,12 @@ def _open(
 
 def _stops(opened: Recording | TripRecord) -> list[motion.Period]:
     return motion.stops(opened) if isinstance(opened, TripRecord) else []
+
+
+def _from_first_beat(entry: Entry, spans: list[Span], skipped_s: float) -> tuple[Entry, list[Span]]:
+    """Labels go by the times in the file, while the recording counts from its late first beat."""
+    entry = replace(entry, onset_s=max(0, entry.onset_s - skipped_s))
+    return entry, [Span(start - skipped_s, stop - skipped_s, label) for start, stop, label in spans]
 
 
 def _labels(
