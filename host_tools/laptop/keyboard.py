@@ -64,9 +64,20 @@ if sys.platform == "win32":
             time.sleep(_POLL_S)
             return ""
         key = msvcrt.getwch()
-        if key in "\x00\xe0" and msvcrt.kbhit():  # the first half of an arrow or a function key
-            return "\x1b" + msvcrt.getwch()
-        return key
+        return "\x1b" + msvcrt.getwch() if _has_second_half() else key
+
+    def _has_second_half() -> bool:
+        """An arrow or a function key leaves one in a buffer that `kbhit` does not look into.
+
+        The first half cannot tell, since it is also the letter à. But that buffer has room for
+        only one character, so putting another back fails exactly if a second half is waiting.
+        """
+        try:
+            msvcrt.ungetwch("?")
+        except OSError:
+            return True
+        msvcrt.getwch()
+        return False
 
 else:
     import select

@@ -130,6 +130,7 @@ def _on_terminal(stream: TextIO | None) -> bool:
 
 
 def _copy(stream: TextIO | None) -> TextIO:
+    """It keeps the descriptor, since rich draws on the classic Windows console only by 1 or 2."""
     if stream is None:
         return open(os.devnull, "w")
-    return open(os.dup(stream.fileno()), "w", encoding=stream.encoding, errors="replace")
+    return open(stream.fileno(), "w", encoding=stream.encoding, errors="replace", closefd=False)
