@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from edge.settings.table import TABLE, Setting
-from edge.settings.validate import SettingError, check, describe, find, validated
+from edge.settings.table import SPAN, TABLE, Setting
+from edge.settings.validate import SettingError, check, day_span, describe, find, validated
 from host_tools.errors import InputError
 from host_tools.output import user_path
 from host_tools.recordings.decoding import (
@@ -20,12 +20,14 @@ from host_tools.recordings.decoding import (
     read_head,
     text_encoding,
 )
+from host_tools.trip.times_of_day import parse_slept, span_text
 
 FORMAT = 1  # rises only when an older cabpulse would misread a file
 _FORMAT_KEY = "format"
 _STRAIGHT_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+_TWO_TIMES = r"\w[\w:. ]{0,12}(?:[-\N{HYPHEN}-\N{EM DASH}]| to )[\w:. ]{0,12}[\w.]"
 _BARE_VALUE = re.compile(
-    r"^([^#=\n]+= *)(?!true\b|false\b)([^\W\d][-\w]*|\d+,\d+|[\d:]+-[\d:]+)(?=[ \t]*(#|$))",
+    rf"^([^#=\n]+= *)(?!true\b|false\b)([^\W\d][-\w]*|\d+,\d+|{_TWO_TIMES})(?=[ \t]*(#|$))",
     re.MULTILINE,
 )
 _SEMICOLON_REMARK = re.compile(r'^((?:[^#;"\n]|"[^"\n]*")*);[^=\n]*$', re.MULTILINE)
@@ -81,7 +83,7 @@ def complete_settings(
 ) -> dict[str, Any]:
     """`changes` on top of `base`, or of the defaults, checked together."""
     try:
-        return validated(changes, base)
+        return validated({key: _box_form(key, value) for key, value in changes.items()}, base)
     except SettingError as error:
         raise InputError(str(error)) from error
 
@@ -173,10 +175,18 @@ def _checked(key: str, value: Any, where: str) -> tuple[str, Any]:
         elif isinstance(value, str) and isinstance(setting.allowed, tuple):
             word = _plain_key(value).replace("_", "-")
             value = word if word in setting.allowed else value
+        value = _box_form(setting.key, value)
         check(setting.key, value)
-    except SettingError as error:
+    except (SettingError, InputError) as error:
         raise InputError(f"{where}{error}") from error
     return setting.key, value
+
+
+def _box_form(key: str, value: Any) -> Any:
+    """Two times of day may be typed in many ways, and a box takes only HH:MM-HH:MM."""
+    if find(key).allowed == SPAN and isinstance(value, str) and not day_span(value):
+        return span_text(parse_slept(value, key))
+    return value
 
 
 def _as_integer(value: Any) -> Any:

@@ -7,7 +7,12 @@ import pytest
 
 from edge.settings.table import TABLE, defaults
 from host_tools.errors import InputError
-from host_tools.settings.toml_file import load_settings, read_settings, settings_toml
+from host_tools.settings.toml_file import (
+    complete_settings,
+    load_settings,
+    read_settings,
+    settings_toml,
+)
 
 GIVEN = {"ecg.gain": 12, "ecg.lead_off": False, "cleaning.method": "wavelet-classic"}
 PLAIN = '# für Jürgen\n[ecg]\ngain = 12\nlead_off = false\n[cleaning]\nmethod = "wavelet-classic"\n'
@@ -107,3 +112,19 @@ def test_a_straps_name_comes_back_as_it_was_written(tmp_path):
     assert read_settings(path) == settings
     path.write_text('[source]\nstrap = "a;b" ; mine\n[sleep]\nusual = 22:00-06:00\n')
     assert read_settings(path) == {"source.strap": "a;b", "sleep.usual": "22:00-06:00"}
+
+
+@pytest.mark.parametrize("typed", ["10pm-6am", "22.00-06.00", "2200-0600", "22-6", "10 pm to 6 am"])
+def test_the_usual_sleep_reaches_a_box_in_its_one_form(tmp_path, typed):
+    path = tmp_path / "cabpulse.toml"
+    for value in (typed, f'"{typed}"'):
+        path.write_text(f"[sleep]\nusual = {value}  # mine\n")
+        assert read_settings(path) == {"sleep.usual": "22:00-06:00"}
+    assert load_settings(None, [f"sleep.usual={typed}"])["sleep.usual"] == "22:00-06:00"
+    assert complete_settings({"sleep.usual": typed})["sleep.usual"] == "22:00-06:00"
+
+
+def test_a_usual_sleep_that_a_box_takes_is_kept_and_an_unclear_one_is_refused():
+    assert complete_settings({"sleep.usual": "11:00-07:00"})["sleep.usual"] == "11:00-07:00"
+    with pytest.raises(InputError, match=r"--set: sleep\.usual is '11-7', which could be"):
+        load_settings(None, ["sleep.usual=11-7"])
