@@ -1,7 +1,8 @@
 """Why an event happened: each cause's stable name, and its words.
 
-An event's code is its name and its cause, as in `check.routine.time`. Both names and words are
-released, so add to them and change none. The words of an alert begin with its kind.
+An event's code is its name and its cause, as in `check.routine.time`. The names are released, so
+add to them and change none. The oldest journals hold only words, so any that change must be kept in
+`host_tools.trip.events`. The words of an alert begin with its kind.
 """
 
 # Why a check is due.
@@ -73,7 +74,7 @@ WORDS = {
     BREAK: "break: a long time at the wheel",
     FATIGUE: "fatigue: the hour and the last sleep predict sleepiness",
     BATTERY: "battery: the strap's battery is low",
-    HARDWARE_FAULT: "fault: the ECG hardware is not working",
+    HARDWARE_FAULT: "fault: the heart sensor, its connection or the buzzer is not working",
     BUTTON_FAULT: "fault: the button is not working",
     RECEIVER_FAULT: "fault: the GPS receiver has gone quiet",
     NO_SAMPLES: "lost: samples are missing",
