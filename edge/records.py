@@ -41,6 +41,8 @@ FILLING = "filling"  # the first two minutes
 TOO_FEW_BEATS = "too_few_beats"
 IRREGULAR = "irregular_rhythm"
 NO_VARIABILITY = "no_variability"  # a sensor that repeats one interval, or a fixed-rate pacemaker
+IMPLAUSIBLE_RATE = "implausible_rate"  # the pulse has abruptly halved, or begun to race
+RATE_STEP = "rate_step"  # it has abruptly moved to a new level, so the baseline is learnt again
 
 
 class Beat:
@@ -75,6 +77,7 @@ class Window:
         self.k_phase_stress_milli: int | None = None
         self.quality_milli = 0  # share of the window that good beats cover, 0 to 1000
         self.reason = FILLING  # why measures are withheld; empty when they are not
+        self.stepping = False  # the pulse has just stepped, and it is too soon to say why
         self.drowsiness_milli: int | None = None
         self.stress_milli: int | None = None
         self.state = LEARNING

@@ -14,6 +14,7 @@ from edge.records import (
     LOST,
     NO_HEART,
     NO_SIGNAL,
+    RATE_STEP,
     STRAP_QUIET,
     STRESS,
     UNRELIABLE,
@@ -111,7 +112,7 @@ class Judge:
             return
 
         ready = baseline.learnt() or not drowsy.needs_baseline
-        if ready:
+        if ready and (self._drowsy.on or not window.stepping):
             self._drowsy.update(drowsy_margin - drowsy.threshold, drowsy.persistence)
             weak = drowsy.check_threshold is not None and drowsy_margin >= drowsy.check_threshold
             if weak or self._drowsy.on:
@@ -141,12 +142,17 @@ class Judge:
         window.drowsiness_milli = window.stress_milli = None
         self._drowsy.interrupt()
         self._stress.interrupt()
-        if window.reason not in NO_SIGNAL_REASONS:
-            window.state = LEARNING if window.reason == FILLING else UNRELIABLE
+        if window.reason in NO_SIGNAL_REASONS:
+            window.state = NO_SIGNAL
+            self._absent += 1
+            if self._absent == _NEW_DRIVER_AFTER:
+                self._start_afresh()
             return
-        window.state = NO_SIGNAL
-        self._absent += 1
-        if self._absent == _NEW_DRIVER_AFTER:
-            self.baseline.forget()
-            self._drowsy.reset()
-            self._stress.reset()
+        window.state = LEARNING if window.reason == FILLING else UNRELIABLE
+        if window.reason == RATE_STEP:
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self.baseline.forget()
+        self._drowsy.reset()
+        self._stress.reset()

@@ -133,6 +133,7 @@ class HrvPipeline:
         history.review(end_s)
         series.move_window((end_ticks - WINDOW_TICKS) & TICKS_MASK, history.barred)
         window.quality_milli = self._quality_milli()
+        window.stepping = self._rhythm.rate.stepped_ticks > 0
 
         window.reason = history.veto(end_s)
         if window.reason:

@@ -16,6 +16,7 @@ from edge.compat import const
 from edge.fixedpoint import clamp
 from edge.hrv.cleaning.running_median import RunningMedian
 from edge.hrv.cleaning.viterbi import SURE_QUALITY
+from edge.hrv.rate_check import RateCheck
 from edge.hrv.series import MAX_RR_TICKS, MIN_RR_TICKS
 from edge.hrv.signal_history import SignalHistory
 from edge.records import DOUBTFUL, ECTOPIC, IRREGULAR, NO_VARIABILITY, NORMAL, Beat
@@ -63,6 +64,7 @@ class RhythmCheck:
     """Marks the seconds of such rhythms in the history."""
 
     def __init__(self, history: SignalHistory) -> None:
+        self.rate = RateCheck(history)
         self._history = history
         self._start_ticks = array("i", range(_SPAN))  # of the interval that ends each step
         self._kinds = bytearray(_SPAN)
@@ -79,9 +81,8 @@ class RhythmCheck:
         self._last_ectopic = False
         self._conducted = 0  # a bit for each of the last three beats
         self._small = 0  # and for each of the last two steps
-        self._step_1 = self._step_2 = self._step_3 = (
-            0  # the last steps, in sixteenths of a large one
-        )
+        # The last steps, in sixteenths of a large one.
+        self._step_1 = self._step_2 = self._step_3 = 0
         self._autocorrelation = 0  # of the steps; positive while breathing drives them
         self._third_lag = 0  # the same for breaths of three beats
         self._irregular = False
@@ -105,6 +106,7 @@ class RhythmCheck:
         rr = ticks_diff(beat.ticks, start)
         if MIN_RR_TICKS <= rr <= MAX_RR_TICKS:
             self._last_rr = rr
+            self.rate.add_interval(rr, beat.ticks)
             self._follow_repeats(rr, beat.ticks)
             if before:
                 self._record(self._classify(rr, before, ectopic), start)

@@ -6,23 +6,28 @@ from edge.records import (
     CLIPPED,
     FLAT,
     GOOD,
+    IMPLAUSIBLE_RATE,
     IRREGULAR,
     LEAD_OFF,
     LOST,
     NO_HEART,
     NO_VARIABILITY,
     NOISY,
+    RATE_STEP,
     STRAP_QUIET,
     TOO_FEW_BEATS,
 )
 from edge.timebase import TICKS_PER_S, ticks_diff
 
-# A second's code is its place here. From IRREGULAR to LOST, the beats in that second are not used.
+# A second's code is its place here, and the later of two causes counts. From IMPLAUSIBLE_RATE to
+# LOST, the beats in that second are not used.
 _CAUSES = (
     GOOD,
     NOISY,
+    IMPLAUSIBLE_RATE,
     IRREGULAR,
     NO_VARIABILITY,
+    RATE_STEP,
     NO_HEART,
     FLAT,
     CLIPPED,
@@ -30,10 +35,11 @@ _CAUSES = (
     LOST,
     STRAP_QUIET,
 )
-_IRREGULAR = const(2)
-_NO_VARIABILITY = const(3)
-_FIRST_ABSENT = const(4)
-_STRAP_QUIET = const(9)  # a strap's beats that come late for such a second are still true
+_FIRST_BARRED = const(2)
+_NO_VARIABILITY = const(4)
+_RATE_STEP = const(5)
+_FIRST_ABSENT = const(6)
+_STRAP_QUIET = const(11)  # a strap's beats that come late for such a second are still true
 
 _RING_MASK = const(255)
 # A signal missing for this long at a window's end is absent, whatever came before.
@@ -89,7 +95,7 @@ class SignalHistory:
         for i in range(WINDOW_S):
             code = codes[(start + i) & _RING_MASK]
             tally[code] += 1
-            barred[i] = _IRREGULAR <= code < _STRAP_QUIET
+            barred[i] = _FIRST_BARRED <= code < _STRAP_QUIET
             if code >= _FIRST_ABSENT:
                 last_absent = i
             else:
@@ -101,6 +107,8 @@ class SignalHistory:
         """What rules out the reviewed window however many beats it has; empty if nothing does."""
         if self._absent_for_s >= _ABSENT_S:
             return _CAUSES[self._codes[end_s & _RING_MASK]]
+        if self._tally[_RATE_STEP]:
+            return RATE_STEP
         return NO_VARIABILITY if self._tally[_NO_VARIABILITY] else ""
 
     def main_cause(self) -> str:

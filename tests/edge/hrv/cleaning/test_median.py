@@ -99,13 +99,20 @@ def test_a_p_wave_does_not_excuse_a_premature_beat_or_a_pause(times):
 
 
 @pytest.mark.parametrize(
-    ("before_ms", "after_ms"), [(1000, 600), (900, 450), (650, 950), (450, 900)]
+    ("before_ms", "after_ms", "reasons"),
+    [
+        (1000, 600, {""}),
+        (800, 950, {""}),
+        (900, 450, {"", "implausible_rate"}),
+        (650, 950, {"", "rate_step"}),
+        (450, 900, {"", "rate_step"}),
+    ],
 )
-def test_a_lasting_change_of_pulse_is_followed(before_ms, after_ms):
+def test_a_lasting_change_of_pulse_is_followed(before_ms, after_ms, reasons):
     rr = np.r_[[before_ms] * 150, [after_ms] * 300] + 10 * np.sin(np.arange(450))
     run = run_beats(times_of(rr))
     assert run.intervals[:, 1] == pytest.approx(rr, abs=0.3)
-    assert not any(window.reason for window in run.windows[11:])
+    assert {window.reason for window in run.windows[11:]} == reasons
 
 
 def test_a_beat_that_restarts_the_rhythm_keeps_its_time_and_adds_no_power():
