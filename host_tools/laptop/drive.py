@@ -19,6 +19,7 @@ from host_tools.laptop.awake import elapsed_ms, kept_awake
 from host_tools.laptop.endings import Ending, caught_endings
 from host_tools.laptop.feeds import Feed, RecordingFeed, StrapFeed, only_strap
 from host_tools.laptop.keyboard import Keyboard, has_keyboard
+from host_tools.laptop.logged_box import LoggedBox
 from host_tools.laptop.pacing import Pacer
 from host_tools.laptop.screen import Screen
 from host_tools.laptop.speaker import Speaker
@@ -26,7 +27,6 @@ from host_tools.laptop.storage import Storage, killed_drive, state_folder, store
 from host_tools.laptop.view import view
 from host_tools.recordings.formats.drive_log import LONGEST_MS, NOTE, Header
 from host_tools.recordings.model import EcgRecording, Recording
-from host_tools.replay.logged_box import LoggedBox
 from host_tools.report.saving import save_trip
 from host_tools.trip.summary import describe
 from host_tools.trip.times_of_day import Span, box_time, last_sleep

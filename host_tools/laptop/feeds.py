@@ -1,21 +1,17 @@
 """Where a drive's heartbeats come from: a strap, or a recording that is played in real time."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, Protocol
 
-import numpy as np
-
-from edge.records import GOOD, NO_HEART, Beat
-from edge.sources.chip import Detector
+from edge.records import Beat
 from edge.strap.radio import RadioLink
 from edge.strap.scan import ScanError, Strap, scan
-from edge.timebase import TICKS_MASK, TICKS_PER_S
 from host_tools.errors import CabpulseError, InputError
 from host_tools.laptop.awake import elapsed_ms
 from host_tools.recordings.formats.drive_log import BEAT, BEAT_FIELDS, SECOND
-from host_tools.recordings.model import BeatRecording, EcgRecording, Recording
-from host_tools.sim.direct import beat_seconds, count_blocks
+from host_tools.recordings.model import Recording
+from host_tools.sim.direct import Playback
 
 Input = tuple[str, tuple[Any, ...]]  # the kind and the values of an entry of the log
 
@@ -51,32 +47,26 @@ class StrapFeed:
 
 
 class RecordingFeed:
-    """Gives the beats and seconds that `replay` would. It is the detector's monitor for that."""
+    """Gives the beats and seconds that `replay` would. It is the playback's monitor for that."""
 
     live = False
 
     def __init__(self, recording: Recording, settings: dict[str, Any]) -> None:
         self.end_ms: float = math.ceil(1000 * recording.duration_s)
         self._found: list[Input] = []
-        self._pieces_read = 0
-        self._detector = Detector(settings, self)  # type: ignore[arg-type]
-        self._pieces = (
-            self._detect(recording, settings)
-            if isinstance(recording, EcgRecording)
-            else self._list(recording)
-        )
+        self._time_ms = 0
+        self._playback = Playback(recording, settings, self, lambda: self._time_ms / 1000)  # type: ignore[arg-type]
 
     def read(self, time_ms: int) -> list[Input]:
-        while self._pieces_read < time_ms // 1000:
-            self._pieces_read += 1
-            next(self._pieces, None)
+        self._time_ms = time_ms
+        self._playback.deliver()
         found, self._found = self._found, []
         return found
 
     def close(self, time_ms: int) -> list[Input]:
-        found = self.read(time_ms + 1000 * (time_ms >= self.end_ms))  # the last part of a second
-        self._detector.finish()
-        return found + self._found
+        self._time_ms = time_ms
+        self._playback.finish()
+        return self._found
 
     def add_beat(self, beat: Beat) -> None:
         self._found.append((BEAT, tuple(getattr(beat, name) for name in BEAT_FIELDS)))
@@ -86,25 +76,6 @@ class RecordingFeed:
 
     def finish(self) -> None:
         """The box finishes its own monitor."""
-
-    def _detect(self, recording: EcgRecording, settings: dict[str, Any]) -> Iterator[None]:
-        for block in count_blocks(recording.chunks(), settings):
-            self._detector.feed(block, len(block))  # type: ignore[arg-type]
-            yield
-
-    def _list(self, recording: BeatRecording) -> Iterator[None]:
-        times_s, after_gap = recording.times_s, recording.after_gap
-        ticks = np.rint(times_s * TICKS_PER_S).astype(np.int64) & TICKS_MASK
-        seconds = beat_seconds(times_s, after_gap, recording.duration_s)
-        beat, added = Beat(), 0
-        for count, beating in (*seconds, (len(ticks), None)):
-            for index in range(added, count):
-                beat.ticks, beat.after_gap = int(ticks[index]), bool(after_gap[index])
-                self.add_beat(beat)
-            added = count
-            if beating is not None:
-                self.end_second(GOOD if beating else NO_HEART)
-            yield
 
 
 def only_strap(say: Callable[[str], None]) -> Strap:

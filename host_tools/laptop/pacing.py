@@ -8,9 +8,9 @@ from host_tools.laptop.awake import elapsed_ms
 from host_tools.laptop.feeds import Feed
 from host_tools.laptop.keyboard import Keyboard
 from host_tools.laptop.keys import SKIP, Keys
+from host_tools.laptop.logged_box import LoggedBox
 from host_tools.recordings.formats import drive_log
 from host_tools.recordings.formats.drive_log import Entry
-from host_tools.replay.logged_box import LoggedBox
 from host_tools.trip.durations import clock, span
 from host_tools.trip.times_of_day import box_time
 

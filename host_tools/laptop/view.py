@@ -8,7 +8,7 @@ from edge import records
 from edge.alerts import transitions
 from edge.faults import NO_BUTTON, STUCK_BUTTON
 from edge.strap.states import BEATING, WORDS
-from host_tools.replay.logged_box import LoggedBox
+from host_tools.laptop.logged_box import LoggedBox
 from host_tools.trip.durations import span
 from host_tools.trip.sleepiness import rating_in_words
 

@@ -27,7 +27,6 @@ class Board:
         self.on_buzzer: Callable[[bool], None] = lambda high: None
         self.buzzer_high = False
         self.button_down = False
-        self.finger_down: Callable[[], bool] = lambda: False  # a simulated driver's
         self.latency_ns = 0  # from an edge until the process that waits for it runs
         self.has_spi = True
         self.claimed: set[int] = set()
@@ -68,8 +67,7 @@ class Board:
 
     def level(self, pin: int, pulled_up: bool) -> bool:
         """Read an input. Without its pull-up it floats low."""
-        down = self.button_down or self.finger_down()
-        return pulled_up and not (down and pin == self.wiring["pi.button_pin"])
+        return pulled_up and not (self.button_down and pin == self.wiring["pi.button_pin"])
 
     def falling_edges(self, pin: int) -> Callable[[int], int | None]:
         """A function that gives the pin's first falling edge after a time, if there is one."""

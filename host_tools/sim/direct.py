@@ -1,14 +1,11 @@
-"""Takes counts or beats straight to the monitor. The buzzer and the button stay on their pins."""
+"""Plays a recording straight to the monitor, with no chip. The buzzer stays on its pin."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from edge.annunciator import Annunciator, SoundTap
-from edge.devices.buzzer import Buzzer
 from edge.monitor import Monitor
 from edge.records import GOOD, NO_HEART, Beat, Sink
 from edge.sources.chip import Detector
@@ -20,68 +17,105 @@ from edge.timebase import (
     TICKS_MASK,
     TICKS_PER_S,
 )
-from host_tools.errors import InputError
+from host_tools.recordings.model import BeatRecording, EcgRecording, Recording
+from host_tools.sim.cab import Cab
 from host_tools.sim.converter import OPEN
-from host_tools.sim.driver import Driver
-from host_tools.sim.rig import Chunks, OnPin, Rig
+from host_tools.sim.rig import Chunks, OnPin, Rig, refuse_if_at_fault
 from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.sim.tape import quantise
 from host_tools.trip.packed_samples import counts_per_mv
 
 _LONGEST_INTERVAL_S = 3.0  # a pulse of 20; beats further apart have a gap between them
+_SECOND_NS = 10**9
 
 
-class _Cab:
-    """A monitor with its buzzer, its button and a driver, on virtual time."""
-
-    def __init__(self, settings: dict[str, Any], sink: Sink, on_pin: OnPin, scene: Scene) -> None:
-        rig = Rig(on_pin=on_pin)
-        self._clock, self._buzzer = rig.clock, Buzzer()
-        self._driver = driver = Driver(rig.board, scene, lambda: self.monitor.time_s)
-        heard = SoundTap(SoundTap(sink, driver.hear), self._buzzer.play)
-        self.monitor: Monitor = Monitor(settings, heard)
-        scene.begin(self.monitor)
-        self._annunciator = Annunciator(rig.port, settings, self._buzzer, self.monitor.alerts)
-        if self._annunciator.panel.fault:
-            self.close()
-            detail = self._annunciator.panel.detail
-            raise InputError(f"The box cannot start: {detail}. Check the pin settings.")
-
-    def wait_until(self, time_s: float) -> None:
-        """Let time pass, in one step unless there is something to hear or to press."""
-        clock, end_ns = self._clock, round(time_s * 1e9)
-        busy = True
-        while clock.now_ns < end_ns and busy:
-            clock.now_ns += 1_000_000 * self._annunciator.step(True)
-            pressing = self._driver.next_press_ns() < end_ns
-            busy = bool(self._buzzer.playing or self.monitor.alerts.calling() or pressing)
-        clock.now_ns = end_ns
-
-    def close(self) -> None:
-        self._annunciator.panel.close()
-
-
-def run_counts(
-    chunks: Chunks,
+def run_direct(
+    recording: Recording,
     settings: dict[str, Any],
     sink: Sink,
     on_pin: OnPin,
     scene: Scene = NO_SCENE,
 ) -> None:
-    """Give the monitor the counts that the chip and its driver would. See `run_ecg`."""
-    with closing(_Cab(settings, sink, on_pin, scene)) as cab:
-        detector, fed = Detector(settings, cab.monitor), 0
-        for block in count_blocks(chunks, settings):
-            fed += len(block)
-            cab.wait_until(fed / SAMPLE_RATE_HZ)
-            detector.feed(block, len(block))  # type: ignore[arg-type]
-        detector.finish()
+    """As `run_ecg`, but the box takes one step a second unless a sound or a press is under way."""
+    rig = Rig(on_pin=on_pin)
+    cab = Cab(rig.port, scene, lambda: rig.time_s)
+    rig.port.make_source = lambda monitor: Playback(recording, settings, monitor, cab.now_s)
+    clock, driver, end_ns = rig.clock, cab.driver, round(recording.duration_s * _SECOND_NS)
+    with closing(cab.start_loop(settings, sink)) as loop:
+        while clock.now_ns < end_ns:
+            wait_ms, next_second = loop.step(), clock.now_ns // _SECOND_NS + 1
+            refuse_if_at_fault(loop)
+            next_ns = min(next_second * _SECOND_NS, end_ns)
+            sounding = rig.time_s < driver.quiet_from_s or loop.monitor.alerts.calling()
+            if sounding or (settings["alerts.button"] and driver.next_press_s < next_second):
+                next_ns = min(next_ns, clock.now_ns + 1_000_000 * wait_ms)
+            clock.now_ns = next_ns
+        loop.source.finish()
 
 
-def count_blocks(chunks: Chunks, settings: dict[str, Any]) -> Iterator[list[int]]:
-    """A second at a time, in lists, which CPython indexes faster than arrays."""
+class PlainSource:
+    """The part of a `Source` that is left with nothing to do when there is no hardware."""
+
+    fault = remedy = ""
+
+    def poll(self) -> bool:
+        return True
+
+    def configure(self, settings: dict[str, Any]) -> None:
+        pass
+
+    def start_test(self, now_ms: int) -> None:
+        pass
+
+    def test_result(self, now_ms: int, panel: Any) -> None:
+        pass
+
+    def status(self) -> dict[str, Any]:
+        return {"detail": ""}
+
+    def close(self) -> None:
+        pass
+
+
+class Playback(PlainSource):
+    """A `Source` that gives each second of a recording once `now_s` has reached its end."""
+
+    def __init__(
+        self,
+        recording: Recording,
+        settings: dict[str, Any],
+        monitor: Monitor,
+        now_s: Callable[[], float],
+    ) -> None:
+        self._now_s = now_s
+        self._given_s = 0
+        self._finish = monitor.finish
+        if isinstance(recording, EcgRecording):
+            detector = Detector(settings, monitor)
+            self._seconds = _ecg_seconds(recording.chunks(), settings, detector)
+            self._finish = detector.finish
+        else:
+            self._seconds = _beat_seconds(recording, monitor)
+        self._duration_s = recording.duration_s
+
+    def deliver(self) -> bool:
+        while self._given_s + 1 <= self._now_s():
+            self._given_s += 1
+            next(self._seconds, None)
+        return False
+
+    def finish(self) -> None:
+        self.deliver()
+        if self._now_s() > self._duration_s - 0.001:  # the last part of a second
+            for _ in self._seconds:
+                pass
+        self._finish()
+
+
+def _ecg_seconds(chunks: Chunks, settings: dict[str, Any], detector: Detector) -> Iterator[None]:
+    """Feed the counts that the chip and its driver would give, and pause after each second."""
     scale = counts_per_mv(settings["ecg.gain"])
-    waiting: list[int] = []
+    waiting: Any = []  # CPython indexes a list faster than an array
     for chunk in chunks:
         mv = np.asarray(chunk, np.float64)
         counts = quantise(mv, scale)
@@ -90,50 +124,32 @@ def count_blocks(chunks: Chunks, settings: dict[str, Any]) -> Iterator[list[int]
         waiting += counts.tolist()
         whole = len(waiting) - len(waiting) % SAMPLE_RATE_HZ
         for start in range(0, whole, SAMPLE_RATE_HZ):
-            yield waiting[start : start + SAMPLE_RATE_HZ]
+            detector.feed(waiting[start : start + SAMPLE_RATE_HZ], SAMPLE_RATE_HZ)
+            yield
         del waiting[:whole]
-    yield waiting
+    detector.feed(waiting, len(waiting))
 
 
-def run_beats(
-    times_s: ArrayLike,
-    after_gap: ArrayLike,
-    duration_s: float,
-    settings: dict[str, Any],
-    sink: Sink,
-    on_pin: OnPin,
-    scene: Scene = NO_SCENE,
-) -> None:
-    """Take beats into the monitor after its detector."""
-    times, gaps = np.asarray(times_s, dtype=float), np.asarray(after_gap, dtype=bool)
-    beat = Beat()
-    ticks = (np.rint(times * TICKS_PER_S).astype(np.int64) & TICKS_MASK).tolist()
-    flags = gaps.tolist()
-
-    def add_beats(start: int, stop: int) -> int:
-        for index in range(start, stop):
-            beat.ticks, beat.after_gap = ticks[index], flags[index]
-            cab.monitor.add_beat(beat)
-        return stop
-
-    with closing(_Cab(settings, sink, on_pin, scene)) as cab:
-        added = 0
-        for second, (count, beating) in enumerate(beat_seconds(times, gaps, duration_s), 1):
-            cab.wait_until(second)
-            added = add_beats(added, count)
-            cab.monitor.end_second(GOOD if beating else NO_HEART)
-        cab.wait_until(duration_s)
-        add_beats(added, len(times))
-        cab.monitor.finish()
-
-
-def beat_seconds(
-    times: NDArray[np.float64], after_gap: NDArray[np.bool_], duration_s: float
-) -> Iterable[tuple[int, bool]]:
-    """For each whole second: the number of beats so far, and whether it lies outside a gap."""
-    counts = np.searchsorted(times, np.arange(1, int(duration_s) + 1), side="right")
+def _beat_seconds(recording: BeatRecording, monitor: Monitor) -> Iterator[None]:
+    """Give the monitor the beats, and pause after each second."""
+    times_s, duration_s = recording.times_s, recording.duration_s
+    ticks = (np.rint(times_s * TICKS_PER_S).astype(np.int64) & TICKS_MASK).tolist()
+    after_gap = recording.after_gap.tolist()
+    counts = np.searchsorted(times_s, np.arange(1, int(duration_s) + 1), side="right")
     # Stretch i ends at beat i. The first begins with the input, and the last ends with it.
-    is_gap = np.diff(times, prepend=0, append=duration_s) > _LONGEST_INTERVAL_S
-    is_gap[1:-1] |= after_gap[1:]
+    is_gap = np.diff(times_s, prepend=0, append=duration_s) > _LONGEST_INTERVAL_S
+    is_gap[1:-1] |= recording.after_gap[1:]
     beating = (np.diff(counts, prepend=0) > 0) | ~is_gap[counts]
-    return zip(counts.tolist(), beating.tolist(), strict=True)
+    beat, added = Beat(), 0
+
+    def add_beats(start: int, stop: int) -> None:
+        for index in range(start, stop):
+            beat.ticks, beat.after_gap = ticks[index], after_gap[index]
+            monitor.add_beat(beat)
+
+    for count, has_heart in zip(counts.tolist(), beating.tolist(), strict=True):
+        add_beats(added, count)
+        added = count
+        monitor.end_second(GOOD if has_heart else NO_HEART)
+        yield
+    add_beats(added, len(ticks))

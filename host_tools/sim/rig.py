@@ -1,12 +1,12 @@
 """The box on a bench: the real Linux port and main loop, on stand-ins and virtual time."""
 
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edge.annunciator import SoundTap
 from edge.faults import CORRUPT_FRAMES
 from edge.loop import Loop
 from edge.monitor import Monitor
@@ -15,9 +15,9 @@ from edge.ports.linux.port import LinuxPort
 from edge.records import Sink
 from host_tools.errors import InputError
 from host_tools.sim.board import Board
+from host_tools.sim.cab import Cab
 from host_tools.sim.chip import INPUT_PERIOD_NS
 from host_tools.sim.clock import VirtualClock
-from host_tools.sim.driver import Driver
 from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.sim.standins import simulated_system
 from host_tools.sim.tape import Tape
@@ -38,19 +38,19 @@ class RigPort(LinuxPort):
     name = "sim"
     sampler: LocalSampler
     sampler_class = LocalSampler
-    scene = NO_SCENE
+    make_source: Callable[[Monitor], "Source"] | None = None  # in the chip's place
 
     def __init__(self, bench: Board, disk: Any, link: Any) -> None:
         super().__init__(simulated_system(bench), disk, link)
         self._bench = bench
-        self._monitor: Monitor | None = None
 
     def wall_clock(self) -> tuple[int, int, str] | None:
-        """The scene's, and never this machine's."""
-        return self.scene.wall_clock(self._monitor.time_s if self._monitor else 0)
+        """Never this machine's."""
+        return None
 
     def open_source(self, settings: "Settings", monitor: Monitor, sink: Sink) -> "Source":
-        self._monitor = monitor
+        if self.make_source:
+            return self.make_source(monitor)
         return super().open_source(settings, monitor, sink)
 
     def open_sampler(self, settings: "Settings") -> LocalSampler:
@@ -90,14 +90,14 @@ class Rig:
         self.chip = self.board.chip
         self.port = RigPort(self.board, disk, link)
         self.inject, self.clear = self.board.inject, self.board.clear
-        self._start_ns = start_ns
+        self.zero_ns = start_ns
         if on_pin:
             self.board.on_buzzer = lambda high: on_pin(self.time_s, high)
 
     @property
     def time_s(self) -> float:
-        """Time since power-up."""
-        return (self.clock.now_ns - self._start_ns) / 1e9
+        """Time since `zero_ns`, which is power-up unless it is moved."""
+        return (self.clock.now_ns - self.zero_ns) / 1e9
 
     @property
     def input_ended(self) -> bool:
@@ -141,31 +141,29 @@ def run_ecg(
 
     `chunks` are as for `Tape`. Sample k of the input is sample k of the monitor's stream.
     """
-    rig = Rig(chunks)
+    rig = Rig(chunks, on_pin=on_pin)
     rig.port.sampler_class = _ReplaySampler
-    rig.port.scene = scene
-    driver = Driver(rig.board, scene, lambda: loop.monitor.time_s)
-    driver.zero_ns = _NOT_YET_NS
-    loop: Loop = Loop(rig.port, settings, SoundTap(sink, driver.hear))
-    scene.begin(loop.monitor)
-    try:
+    rig.zero_ns = _NOT_YET_NS
+    with closing(Cab(rig.port, scene, lambda: rig.time_s).start_loop(settings, sink)) as loop:
         while rig.chip.origin_ns is None:
             rig.port.idle(1)
             loop.step()
-            if fault := loop.status()["fault"] if loop.monitor.fault else None:
-                raise InputError(f"The box cannot start: {fault['detail']}. {fault['remedy']}")
-        zero_ns = rig.chip.origin_ns - INPUT_PERIOD_NS  # a sample comes at the end of its period
-        driver.zero_ns = zero_ns
-        rig.board.on_buzzer = lambda high: on_pin((rig.clock.now_ns - zero_ns) / 1e9, high)
-        _play_tape(rig, loop, zero_ns)
+            refuse_if_at_fault(loop)
+        rig.zero_ns = rig.chip.origin_ns - INPUT_PERIOD_NS  # a sample ends its period
+        _play_tape(rig, loop)
         loop.source.finish()
-    finally:
-        loop.close()
 
 
-def _play_tape(rig: Rig, loop: Loop, zero_ns: int) -> None:
+def refuse_if_at_fault(loop: Loop) -> None:
+    """At the start of a simulation, only the settings can be the cause."""
+    if loop.monitor.fault:
+        fault = loop.status()["fault"]
+        raise InputError(f"The box cannot start: {fault['detail']}. {fault['remedy']}")
+
+
+def _play_tape(rig: Rig, loop: Loop) -> None:
     """Step until the tape's last sample has been fed, and not one more."""
-    clock, tape, idle = rig.clock, rig.tape, rig.port.sampler.idle
+    clock, tape, idle, zero_ns = rig.clock, rig.tape, rig.port.sampler.idle, rig.zero_ns
     while True:
         wait_ms = loop.step()
         if not tape.has((clock.now_ns + wait_ms * 1_000_000 - zero_ns) // INPUT_PERIOD_NS):

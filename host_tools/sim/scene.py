@@ -8,9 +8,16 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from edge.clock.wall import DAY_S
-from edge.monitor import Monitor
 from host_tools.errors import InputError
-from host_tools.trip.times_of_day import Span, hh_mm, last_sleep, parse_clock, parse_slept, shown
+from host_tools.trip.times_of_day import (
+    Span,
+    hh_mm,
+    last_sleep,
+    parse_clock,
+    parse_slept,
+    shown,
+    sleep_notes,
+)
 
 PressSpec = float | str | tuple[float, float]
 
@@ -19,7 +26,9 @@ NO_BUTTON_NOTE = "No button is fitted, so nobody is asked and no press counts. S
 
 _LEAST_GAP_S = 0.1  # the box reads the button every 50 ms, and believes two readings
 _LATEST_S = 10**7
-_FIRST_DAY_S = 365 * DAY_S  # a simulated clock has no real date
+_ALWAYS = ((-math.inf, math.inf),)
+
+FIRST_DAY_S = 365 * DAY_S  # a simulated clock has no real date
 
 
 class Press(NamedTuple):
@@ -29,38 +38,35 @@ class Press(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
-    """`start_utc_s` is the box's clock at the start, in a zone with no offset from UTC."""
+    """Times are in seconds from the start of the input."""
 
-    answer_until_s: float | None = None
-    start_utc_s: int | None = None
+    # The driver answers nothing in the whole seconds that lie strictly between two such times.
+    unresponsive: tuple[tuple[float, float], ...] = _ALWAYS
+    start_utc_s: int | None = None  # the box's clock, in a zone with no offset from UTC
     slept: Span | None = None
     presses: tuple[Press, ...] = ()
 
-    def wall_clock(self, time_s: int) -> tuple[int, int, str] | None:
-        """What the port reads. It counts as synchronised, so that no host's time replaces it."""
-        return None if self.start_utc_s is None else (self.start_utc_s + time_s, 0, "synchronised")
+    def notes(
+        self,
+        settings: dict[str, Any],
+        duration_s: float = math.inf,
+        own_clock: tuple[int, int] | None = None,
+    ) -> list[str]:
+        """How the scene was understood, and what of it can have no effect.
 
-    def begin(self, monitor: Monitor) -> None:
-        """Give a new monitor the time of day and the last sleep."""
-        if reading := self.wall_clock(0):
-            monitor.clock.set(*reading)
-            if self.slept:
-                monitor.sleep.tell(*last_sleep(self.slept, reading[0]))
-            while monitor.sleep.catch_up():
-                pass
-
-    def notes(self, settings: dict[str, Any], duration_s: float = math.inf) -> list[str]:
-        """How the scene was understood, and what of it can have no effect."""
+        `own_clock` is the input's time and offset from UTC at its start, if it has them.
+        """
         notes = []
-        if self.start_utc_s is not None:
-            sleep = f"The driver is taken to have kept the usual hours, {settings['sleep.usual']}."
+        clock = own_clock if self.start_utc_s is None else (self.start_utc_s, 0)
+        if clock and (self.slept or self.start_utc_s is not None):
+            sleep, *warnings = sleep_notes(self.slept, settings["sleep.usual"])
             if self.slept:
-                awake_h = (self.start_utc_s - last_sleep(self.slept, self.start_utc_s)[1]) / 3600
-                sleep = f"The last sleep ended at {hh_mm(self.slept[1])}, {awake_h:.1f} h before."
+                awake_h = (clock[0] - last_sleep(self.slept, *clock)[1]) / 3600
+                sleep += f" It ended at {hh_mm(self.slept[1])}, {awake_h:.1f} h before."
             if not settings["sleep.model"]:
                 sleep = "That changes nothing, since sleep.model is off."
-            notes.append(f"The clock starts at {hh_mm(self.start_utc_s // 60)}. {sleep}")
-        if (self.presses or self.answer_until_s is not None) and not settings["alerts.button"]:
+            notes += [f"The clock starts at {hh_mm(sum(clock) // 60)}. {sleep}", *warnings]
+        if (self.presses or self.unresponsive != _ALWAYS) and not settings["alerts.button"]:
             notes.append(NO_BUTTON_NOTE)
         if late := [press.start_s for press in self.presses if press.start_s >= duration_s]:
             notes.append(
@@ -81,11 +87,12 @@ def parse_scene(
     """From the values of the flags with these names."""
     if answer_until is not None and not answer_until >= 0:
         raise InputError(f"--answer-until is {answer_until:g}, but must be 0 or more seconds.")
-    start_utc_s = None if clock is None else _FIRST_DAY_S + 60 * parse_clock(clock)
-    span = None if slept is None else parse_slept(slept)
-    if span and clock is None:
-        raise InputError("--slept needs --clock HH:MM, the time of day at which the input starts.")
-    return Scene(answer_until, start_utc_s, span, parse_presses(press))
+    return Scene(
+        _ALWAYS if answer_until is None else ((answer_until, math.inf),),
+        None if clock is None else FIRST_DAY_S + 60 * parse_clock(clock),
+        None if slept is None else parse_slept(slept),
+        parse_presses(press),
+    )
 
 
 def parse_presses(specs: PressSpec | Iterable[PressSpec] | None) -> tuple[Press, ...]:

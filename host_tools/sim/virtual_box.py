@@ -18,10 +18,11 @@ from edge.clock.wall import DAY_S
 from edge.fixedpoint import LARGEST
 from edge.ports.linux.disk import PosixDisk
 from edge.program import Program
+from edge.records import Sink
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.errors import InputError
 from host_tools.recordings.model import EcgRecording, Floats, Recording
-from host_tools.sim.driver import Driver
+from host_tools.sim.cab import Cab
 from host_tools.sim.fault_plan import Switch
 from host_tools.sim.rig import Rig
 from host_tools.sim.scene import NO_BUTTON_NOTE, NO_SCENE, Scene
@@ -66,19 +67,11 @@ class PtyLink:
         os.close(self._slave)
 
 
-class _NarratedProgram(Program):
-    def __init__(self, rig: Rig, say: Say, scene: Scene) -> None:
+class _Narrator(Sink):
+    def __init__(self, say: Say) -> None:
         self._say = say
-        self._driver = Driver(rig.board, scene, lambda: self.loop.monitor.time_s)
-        rig.port.scene = scene
-        super().__init__(rig.port)
-        scene.begin(self.loop.monitor)
-
-    def on_sound(self, pattern: tuple[int, ...]) -> None:
-        self._driver.hear(pattern)
 
     def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
-        super().on_event(time_s, event, detail, cause)
         self._say(f"{clock(time_s):>8}  {event} {detail}")
 
 
@@ -101,14 +94,15 @@ def simulate(
         stack.callback(pty.close)
         rig = Rig(_chunks(recording), PosixDisk(state_dir), pty)
         scene = _dated(scene, state_dir)
-        program = _NarratedProgram(rig, say, scene)
+        program = Cab(rig.port, scene, lambda: rig.time_s).start_program(_Narrator(say))
         stack.callback(program.close)
         stack.enter_context(_linked(link, pty.device))
         say(f"A simulated box is on {link}. Try `cabpulse live --port {link}`; Ctrl-C ends it.")
         say("\n".join([recording.description, *(f"Note: {note}" for note in recording.notes)]))
         for note in scene.notes(program.settings):
-            how = " On this box that takes `config push` and a restart." * (note == NO_BUTTON_NOTE)
-            say(f"Note: {note}{how}")
+            if note == NO_BUTTON_NOTE:
+                note += " On this box that takes `config push` and a restart."
+            say(f"Note: {note}")
         pending = sorted(switches)
         _serve(rig, program, pty, speed, pending, lambda: rig.input_ended)
         say(f"{clock(program.loop.monitor.time_s):>8}  The input has ended; the box goes on.")

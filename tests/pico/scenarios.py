@@ -18,11 +18,11 @@ from edge.timebase import SAMPLE_LOST, SAMPLE_RATE_HZ
 from host_tools.box import config, journal
 from host_tools.box.samples import Stream
 from host_tools.pico.deploy import LEAST_HEAP_BYTES
-from host_tools.replay.recorder import Recorder
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from host_tools.trip.journal_file import read_trip
 from host_tools.trip.packed_samples import counts_per_mv
 from host_tools.trip.record import WINDOW_COLUMNS, make_table
+from host_tools.trip.recorder import Recorder
 from tests.pico.trial import LONGEST_STEP_S
 from tests.support import data
 

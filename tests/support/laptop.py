@@ -17,8 +17,8 @@ import pytest
 from edge import __version__
 from edge.settings.table import defaults
 from host_tools.laptop import pacing
+from host_tools.laptop.logged_box import LoggedBox
 from host_tools.recordings.formats.drive_log import Header
-from host_tools.replay.logged_box import LoggedBox
 from host_tools.trip.times_of_day import box_time
 from tests.support.command import CABPULSE
 from tests.support.strap import NAME

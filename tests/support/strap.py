@@ -128,12 +128,16 @@ def play(items, seconds=0, step_ms=1000, settings=None, chain=True):
 
 def replayed(intervals, like):
     """The windows that `replay` finds in these intervals, if they start and end as `like` does."""
-    from host_tools.sim.direct import run_beats  # a box's memory is measured without the host's
+    import numpy as np  # not at the top: a box's memory is measured without the host's
+
+    from host_tools.recordings.model import BeatRecording
+    from host_tools.sim.direct import run_direct
 
     heard, start_s = Heard(), like.beats[0][0]
     times_s = [start_s + total / 1024 for total in accumulate(intervals, initial=0)]
     gaps = [True] + [False] * len(intervals)
-    run_beats(times_s, gaps, len(like.conditions), defaults(), heard, lambda *_: None)
+    beats = BeatRecording("", (), np.array(times_s), np.array(gaps), len(like.conditions))
+    run_direct(beats, defaults(), heard, lambda *_: None)
     return heard.windows
 
 

@@ -15,7 +15,8 @@ from host_tools.analysis.study.index import Entry
 from host_tools.analysis.study.labels import AWAKE, DROWSY, Labels, Span
 from host_tools.analysis.study.opening import Labelled, Study
 from host_tools.replay.player import play
-from host_tools.replay.recorder import Recorder
+from host_tools.sim.scene import parse_scene
+from host_tools.trip.recorder import Recorder
 from tests.support.driver import course, window
 
 
@@ -70,7 +71,7 @@ def write_trip(folder, recording, changes, answer_until):
     settings = validated(changes)
     journal = Journal(Disk(str(folder)), Board("pi"), RecentSignal(1024), settings)
     found = _Journalling(journal)
-    play(recording, settings, found, answer_until=answer_until)
+    play(recording, settings, found, scene=parse_scene(answer_until))
     journal.end_trip()
     [part] = folder.glob("*.cpj")
     part.rename(folder / f"{folder.name}.cpj")

@@ -12,8 +12,8 @@ from host_tools.analysis.study.index import Entry
 from host_tools.analysis.study.opening import Opener
 from host_tools.recordings.model import Recording
 from host_tools.replay.player import play
-from host_tools.replay.recorder import Recorder
 from host_tools.trip.journal_file import read_journal
+from host_tools.trip.recorder import Recorder
 from host_tools.trip.summary import WINDOW_STEP_S
 
 # The 30 s heart rate leads the 2 min one by about three times its change over 20 s. On four

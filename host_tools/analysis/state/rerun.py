@@ -12,7 +12,8 @@ from edge.hrv.pipeline import EMIT_AFTER_S
 from edge.records import AWAKE, DROWSY, STRESS, Sink, Window
 from host_tools.analysis.state.measuring import Measured
 from host_tools.analysis.study.labels import Mask
-from host_tools.sim.driver import ANSWERED, REACTION_S
+from host_tools.sim.driver import _ANSWERED as ANSWERED
+from host_tools.sim.driver import _REACTION_S as REACTION_S
 from host_tools.trip.events import Event, coded
 from host_tools.trip.summary import WINDOW_STEP_S
 

@@ -55,12 +55,6 @@ def test_flags_go_on_top_of_the_logs_own_settings(tmp_path):
     assert (settings["alerts.nap_min"], settings["cleaning.method"]) == (5, "wavelet")
 
 
-def test_with_another_driver_only_the_beats_are_used():
-    trip = cabpulse.replay(STORED, press=[(100, 2)])
-    assert trip.summary()["sleepy_s"] == [pytest.approx(102, abs=1)]
-    assert "Only the log's beats" in trip.notes[-1]
-
-
 def test_a_torn_last_line_costs_only_itself(tmp_path):
     whole, torn = (replayed(tmp_path, [*LINES[:100], rest]) for rest in (b"", LINES[100][:-9]))
     np.testing.assert_equal(torn.beats, whole.beats)

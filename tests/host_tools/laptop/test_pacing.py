@@ -10,6 +10,7 @@ from host_tools.laptop.view import view
 from host_tools.recordings import arrays
 from host_tools.replay.player import replay
 from host_tools.sim.synthetic import demo_drive, synthetic_beats, synthetic_ecg
+from host_tools.trip.summary import summarise
 from host_tools.trip.times_of_day import box_time, last_sleep
 from tests.support.laptop import STARTED, ItemFeed, VirtualDrive, held
 from tests.support.strap import as_items, heart, notifications
@@ -50,7 +51,7 @@ def test_replay_of_the_log_gives_the_very_same_drive(monkeypatch, tmp_path):
 
     again = cabpulse.replay(tmp_path / "log")
     assert_same_tables(live, again, "beats", "windows", "intervals", "events", "conditions")
-    assert again.summary() == live.summary()
+    assert again.summary() == summarise(live)
     np.testing.assert_equal(again.recording.times_s, live.beats["time_s"])
 
 

@@ -62,7 +62,7 @@ def test_times_are_those_of_the_input_also_after_a_gap(fs):
 def test_beat_times_come_back_unwrapped_after_the_tick_counter_wraps():
     from edge.records import GOOD, Beat
     from edge.timebase import TICKS_MASK
-    from host_tools.replay.recorder import Recorder
+    from host_tools.trip.recorder import Recorder
 
     recorder, beat = Recorder(), Beat()
     for time_s in (134_217, 134_218):  # 2^29 ticks are 134,217.7 s

@@ -7,8 +7,9 @@ import cabpulse
 from edge.alerts.patterns import LOST_REMINDER, START_CHIRP
 from edge.records import GOOD, NO_HEART
 from edge.settings.table import defaults
+from host_tools.recordings.model import BeatRecording
 from host_tools.replay.player import replay
-from host_tools.sim.direct import run_beats
+from host_tools.sim.direct import run_direct
 from host_tools.sim.synthetic import demo_drive
 from tests.support import command
 from tests.support.bench import Notes
@@ -72,7 +73,7 @@ def test_beats_reach_the_monitor_and_a_long_gap_the_buzzer():
     times = np.r_[np.arange(0.5, 60, 1.5), np.arange(160.2, 170.5, 0.8)]
     after_gap = np.diff(times, prepend=0) > 5
     notes = Notes()
-    run_beats(times, after_gap, 169.9, defaults(), notes, notes.on_pin)
+    run_direct(BeatRecording("", (), times, after_gap, 169.9), defaults(), notes, notes.on_pin)
     assert notes.beats == [(round(t * 4000), gap) for t, gap in zip(times, after_gap, strict=True)]
     assert notes.conditions == [GOOD] * 59 + [NO_HEART] * 101 + [GOOD] * 9
     chirp, _, *reminder = notes.pin_durations_ms()

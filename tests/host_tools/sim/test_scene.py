@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 import cabpulse
-from edge.alerts.patterns import CHECK_CALL
+from edge.alerts.patterns import ALARM_STAGES, CHECK_CALL
 from edge.devices.button import PRESSED, Button
 from host_tools.errors import InputError
 from host_tools.sim.driver import Driver
-from host_tools.sim.rig import Rig
-from host_tools.sim.scene import parse_presses, parse_scene
+from host_tools.sim.scene import Scene, parse_presses, parse_scene
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 
 BUTTON = {"alerts.button": True}
@@ -19,6 +18,14 @@ PLAYERS = {
     "direct": lambda **k: PLAYERS["chip"](direct=True, **k),
     "rr": lambda **k: cabpulse.replay_rr([1000] * 30, **k),
 }
+
+
+def pressed(scene, pattern, *times_s):
+    """Those of the times at which the button is down, after a sound at 0."""
+    now_s = [0]
+    driver = Driver(scene, lambda: now_s[-1])
+    driver.hear(pattern)
+    return [time_s for time_s in times_s if now_s.append(time_s) or driver.finger_down()]
 
 
 def test_presses_in_every_form_are_put_in_order():
@@ -41,7 +48,7 @@ def test_presses_that_would_merge_are_refused(specs):
 
 def test_a_sleep_needs_a_clock():
     with pytest.raises(InputError, match="needs --clock"):
-        parse_scene(slept="23:00-07:00")
+        PLAYERS["rr"](slept="23:00-07:00")
 
 
 @pytest.mark.parametrize("play", PLAYERS.values(), ids=PLAYERS)
@@ -64,13 +71,12 @@ def test_every_press_reaches_the_debounced_button(play, monkeypatch):
     ("press", "down"), [([], [1.1]), (["0.5:20"], [0.6, 1.1, 2.1]), ([2], [2.1]), ([4], [1.1])]
 )
 def test_the_answering_driver_gives_way_to_the_presses(press, down):
-    rig = Rig()
-    Driver(rig.board, parse_scene(100, press=press), lambda: 0).hear(CHECK_CALL)
-    seen = []
-    for time_s in (0.1, 0.6, 1.1, 2.1):
-        rig.clock.now_ns = round(time_s * 1e9)
-        seen += [time_s] * rig.board.finger_down()
-    assert seen == down
+    assert pressed(parse_scene(100, press=press), CHECK_CALL, 0.1, 0.6, 1.1, 2.1) == down
+
+
+@pytest.mark.parametrize(("pattern", "down"), [(CHECK_CALL, []), (ALARM_STAGES[0][1], [40.1])])
+def test_a_sleeping_driver_answers_nothing_but_presses_on_waking_after_an_alarm(pattern, down):
+    assert pressed(Scene(((-1, 40),)), pattern, 0.1, 1.1, 39.9, 40.1, 41.1) == down
 
 
 def test_presses_without_effect_are_noted():

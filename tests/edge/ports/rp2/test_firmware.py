@@ -14,13 +14,13 @@ from edge.settings.table import defaults
 from host_tools.box import config, journal
 from host_tools.box.client import connect
 from host_tools.box.samples import Stream
-from host_tools.replay.recorder import Recorder
 from host_tools.sim.chip import FAULTS
 from host_tools.sim.rig import run_ecg
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from host_tools.trip.journal_file import read_trip
 from host_tools.trip.packed_samples import counts_per_mv
 from host_tools.trip.record import WINDOW_COLUMNS, make_table
+from host_tools.trip.recorder import Recorder
 from tests.support.command import cabpulse
 from tests.support.pico.board import Board, deployed_flash
 

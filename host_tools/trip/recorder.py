@@ -6,7 +6,14 @@ from edge.causes import code_of
 from edge.records import Beat, Sink, Window
 from edge.timebase import TICKS_MASK, TICKS_PER_MS, TICKS_PER_S, ticks_diff
 from host_tools.trip.events import coded
-from host_tools.trip.record import Event, window_row
+from host_tools.trip.record import (
+    BEAT_COLUMNS,
+    INTERVAL_COLUMNS,
+    WINDOW_COLUMNS,
+    Event,
+    make_table,
+    window_row,
+)
 
 
 class Recorder(Sink):
@@ -20,6 +27,16 @@ class Recorder(Sink):
         self.conditions: list[str] = []
         self._now_ticks = 0
         self._last_beat_ticks: int | None = None
+
+    def results(self) -> dict[str, Any]:
+        """As the fields of a `TripRecord`."""
+        return {
+            "beats": make_table(BEAT_COLUMNS, self.beats),
+            "intervals": make_table(INTERVAL_COLUMNS, self.intervals),
+            "windows": make_table(WINDOW_COLUMNS, self.windows),
+            "events": sorted(self.events, key=lambda event: event.time_s),
+            "conditions": self.conditions,
+        }
 
     def _unwrap(self, ticks: int) -> int:
         return self._now_ticks + ticks_diff(ticks, self._now_ticks & TICKS_MASK)
