@@ -11,7 +11,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from edge import __version__
 from edge.strap.items import printable
 from host_tools import terminal
 from host_tools.errors import CabpulseError
@@ -96,7 +95,7 @@ class _Drive:
         self._plan = plan
         self._box = LoggedBox(header, lambda on, time_ms: self._speaker.set(on, time_ms))
         self._storage = Storage(plan.out, header.started, state_folder())
-        self._storage.add_line(header.line(__version__))
+        self._storage.add_line(header.line())
         if not plan.recording:
             self._box.disk.on_replace = self._storage.keep
         self._speaker: Speaker

@@ -65,7 +65,11 @@ class Pacer:
             self._read_clock()
         if box.time_ms - self._logged_ms >= _ALIVE_EVERY_MS:
             self.add(drive_log.ALIVE)
+        known = len(box.found.events)
         box.step()
+        for event in box.found.events[known:]:
+            if event.event in ("state", "check", "alert"):
+                self.add(drive_log.EVENT, int(event.time_s), event.code)
 
     def finish(self) -> None:
         """Give the box the feed's last beats, and end the log."""

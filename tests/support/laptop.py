@@ -14,7 +14,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from edge import __version__
 from edge.settings.table import defaults
 from host_tools.laptop import pacing
 from host_tools.laptop.logged_box import LoggedBox
@@ -92,7 +91,7 @@ class VirtualDrive:
             pacing, "box_time", lambda: (utc_s + self.now_ms // 1000 + self.clock_error_s, offset_s)
         )
         self.box = LoggedBox(Header(NAME, STARTED, settings, clock, **header))
-        self.lines = [self.box.header.line(__version__)]
+        self.lines = [self.box.header.line()]
         self.pacer = pacing.Pacer(self.box, feed, self.keyboard, self.lines.append, 10**8)
 
     def _sleep(self, seconds):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edge import records
+from edge import __version__, records
 from edge.records import Beat
 from edge.settings.table import defaults
 from edge.settings.validate import validated
@@ -36,6 +36,7 @@ NAP = "nap"
 CLOCK = "clock"
 PAUSE = "pause"
 NOTE = "note"
+EVENT = "event"  # what the box said, which replay compares with what it says today
 ALIVE = "alive"
 END = "end"
 
@@ -79,6 +80,7 @@ _VALUES: dict[str, tuple[Check, ...]] = {
     CLOCK: (_utc, _offset),
     PAUSE: (_time,),
     NOTE: (_text,),
+    EVENT: (_time, _text),
     **dict.fromkeys((SLEEPY, NAP, ALIVE, END), ()),
 }
 _MALFORMED = (AttributeError, LookupError, RecursionError, TypeError, ValueError)
@@ -103,10 +105,11 @@ class Header:
     clock: tuple[int, int]  # seconds since the box's epoch, and those of the time zone
     slept: tuple[int, int] | None = None  # the start and end of the last sleep, on that clock
     files: dict[str, str] = field(default_factory=dict)  # of the state folder
+    cabpulse: str = __version__  # the release that ran the drive
 
-    def line(self, release: str) -> bytes:
+    def line(self) -> bytes:
         stated = {**vars(self), "started": self.started.isoformat()}
-        return _line({"format": FORMAT, "version": VERSION, "cabpulse": release, **stated})
+        return _line({"format": FORMAT, "version": VERSION, **stated})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,8 +166,9 @@ def _header(path: Path, line: bytes) -> Header:
             _checked(stated["clock"], (_utc, _offset)),
             stated["slept"] and _checked(stated["slept"], (_utc, _utc)),
             stated["files"],
+            stated["cabpulse"],
         )
-        if not all(map(_text, (header.name, *header.files.values()))):
+        if not all(map(_text, (header.name, header.cabpulse, *header.files.values()))):
             raise TypeError
     except InputError:
         raise
