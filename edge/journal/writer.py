@@ -56,7 +56,9 @@ class Journal:
         self._recent = recent
         self._settings = settings
         self._now_s = 0
-        self._heart_at_s = 0
+        self._driver_at_s = 0  # the last sign of one
+        self._motion = records.UNKNOWN
+        self._motion_detail = ""
         self._written_at_s = -_ALERT_SPACING_S
         self._due_s = 0
         self._clock: tuple[int, str] | None = None
@@ -101,6 +103,10 @@ class Journal:
             self.due = self._trip_over = self._day_over = True
 
     def add_event(self, time_s: int, event: str, detail: str, cause: str = "") -> None:
+        if event == "answered":
+            self._see_driver()
+        elif event == "motion":
+            self._motion, self._motion_detail = cause, detail
         self._add("event", time_s, [event, detail[:_DETAIL_CHARS], code_of(event, cause)])
         if event == "alert" and not self.problem:
             soon_s = max(time_s + _AFTER_ALERT_S, self._written_at_s + _ALERT_SPACING_S)
@@ -108,15 +114,14 @@ class Journal:
 
     def end_second(self, time_s: int, condition: str) -> None:
         self._now_s = time_s
-        if condition == records.GOOD or condition == records.NOISY:
-            self._heart_at_s = time_s
-            if self._origin_s is None and self._settings["journal.enabled"]:
-                self._begin_trip()
+        heart = condition == records.GOOD or condition == records.NOISY
+        if heart or self._motion == records.MOVING:
+            self._see_driver()
         if self._origin_s is None:
             return
         if self._raw:
             self._add_ecg(time_s)
-        if time_s - self._heart_at_s >= _EMPTY_CAB_S:
+        if time_s - self._driver_at_s >= _EMPTY_CAB_S:
             self.due = self._trip_over = True
         elif time_s >= self._due_s or (len(self._batch) >= _BATCH_BYTES and not self.problem):
             self.due = self.due or bool(self._batch)
@@ -175,11 +180,19 @@ class Journal:
             if running:
                 self._begin_trip()
 
+    def _see_driver(self) -> None:
+        self._driver_at_s = self._now_s
+        if self._origin_s is None and self._settings["journal.enabled"]:
+            self._begin_trip()
+
     def _begin_trip(self) -> None:
         self._origin_s = self._now_s - self._now_s % _WINDOW_STEP_S
-        self._heart_at_s = self._now_s
+        self._driver_at_s = self._now_s
         if self._clock and self._now_s - self._clock[0] > _DAY_S:
             self._clock = None
+        if self._motion != records.UNKNOWN:  # each trip can be read without those before it
+            motion = ["motion", self._motion_detail, code_of("motion", self._motion)]
+            self._add("event", self._now_s, motion)
 
     def _drop_trip(self) -> None:
         self.trip = self._origin_s = None

@@ -205,3 +205,20 @@ def test_switched_off_it_writes_nothing(tmp_path):
     drive = Drive(tmp_path, changes={"journal.enabled": False}).run(60)
     drive.journal.end_trip()
     assert not list(tmp_path.iterdir())
+
+
+def test_a_moving_vehicle_keeps_a_trip_going_and_each_trip_opens_with_the_motion(tmp_path):
+    drive = Drive(tmp_path)
+    drive.journal.add_event(0, "motion", "moving", records.MOVING)
+    drive.run(2000, records.LEAD_OFF)
+    drive.journal.add_event(2000, "motion", "standing", records.STANDING)
+    drive.run(2000, records.LEAD_OFF).run(20).journal.flush()
+    assert drive.ends(1)[-1] >= 3790
+    assert [event.code for event in drive.trip(2).events] == ["motion.standing"]
+
+
+def test_an_answer_with_no_heartbeat_keeps_a_trip_going(tmp_path):
+    drive = Drive(tmp_path).run(1000, records.LEAD_OFF)
+    drive.journal.add_event(1000, "answered", "1.0 s")
+    drive.run(1500, records.LEAD_OFF).journal.flush()
+    assert drive.ends()[-1] == 2500
