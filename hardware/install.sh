@@ -5,14 +5,15 @@ umask 022
 
 usage() {
     cat <<'END'
-Usage: sudo hardware/install.sh [--usb on|off]
+Usage: sudo hardware/install.sh [--usb on|off] [--gps usb|pins|off]
        sudo hardware/install.sh --uninstall [--purge]
 
   --usb        The serial link to a laptop. At first: on, if this Pi has a port for it.
+  --gps        Where a GPS receiver is: on USB, or wired to GPIO15. At first: off.
   --uninstall  Remove the box, but keep its settings and journal.
   --purge      Remove those and the cabpulse user too.
 
-Run it again to update. It keeps the choice of --usb, the settings and the journal.
+Run it again to update. It keeps the choices of --usb and --gps, the settings and the journal.
 END
 }
 
@@ -21,13 +22,18 @@ root=${CABPULSE_ROOT:-} # the tests' scratch folder
 program=$root/opt/cabpulse
 state=$root/var/lib/cabpulse
 python=$program/venv/bin/python
+cmdline=$root/boot/firmware/cmdline.txt
 cloud_init_switch=$root/etc/cloud/cloud-init.disabled
 
 readonly LIBRARIES=("spidev>=3.6" "gpiod>=2.0.2")
 readonly BLEAK="bleak>=3.1"
+readonly PYSERIAL="pyserial>=3.5"
 readonly BEGIN="# cabpulse: begin (install.sh rewrites these lines)"
 readonly END="# cabpulse: end"
 readonly SWITCH_NOTE="# Put here by cabpulse, which would otherwise wait for cloud-init at each boot."
+readonly GPS_NOTE="# GPS receiver: "
+readonly CONSOLE_NOTE="# Taken out of cmdline.txt for it: "
+readonly SERIAL_CONSOLE="console=(serial0|ttyAMA0|ttyS0)(,[^ ]*)?"
 readonly GADGET_OVERLAY="dtoverlay=dwc2,dr_mode=peripheral"
 readonly HOST_ONLY="otg_mode=1 in /boot/firmware/config.txt rules out the USB link. Delete that line, then run this with --usb on."
 
@@ -41,7 +47,12 @@ declare -rA SYSTEM_FILES=(
     [journald.conf]=/etc/systemd/journald.conf.d/cabpulse.conf
 )
 
-usb="" uninstall=no purge=no reboot=no notes=()
+# The files that --gps writes.
+readonly GPS_RULES=/etc/udev/rules.d/99-gps-cabpulse.rules # after 99-com.rules, which names serial0
+readonly GPS_DRIVERS=/etc/modules-load.d/cabpulse-gps.conf
+readonly GPS_SANDBOX=/etc/systemd/system/cabpulse.service.d/gps.conf
+
+usb="" gps="" console="" uninstall=no purge=no reboot=no notes=()
 
 refuse() {
     echo "install.sh: $1" >&2
@@ -59,6 +70,11 @@ read_options() {
         --usb)
             [[ ${2:-} =~ ^(on|off)$ ]] || refuse "--usb takes on or off."
             usb=$2
+            shift
+            ;;
+        --gps)
+            [[ ${2:-} =~ ^(usb|pins|off)$ ]] || refuse "--gps takes usb, pins or off."
+            gps=$2
             shift
             ;;
         --uninstall) uninstall=yes ;;
@@ -131,9 +147,20 @@ settle_usb() {
     [[ $usb == off ]] || has_gadget_port ||
         refuse "A $model has no USB device port. Leave out --usb on."
     if [[ $usb == on ]] &&
-        grep -rqsE '^[^#]*g_ether' "$root"/etc/modules{,-load.d} "$root/boot/firmware/cmdline.txt"; then
+        grep -rqsE '^[^#]*g_ether' "$root"/etc/modules{,-load.d} "$cmdline"; then
         refuse "The USB port is set up as a network gadget (g_ether). Turn that off, or pass --usb off."
     fi
+}
+
+is_pi_5() {
+    [[ $model =~ Pi\ 5|Compute\ Module\ 5 ]]
+}
+
+settle_gps() {
+    [[ -n $gps ]] || gps=$(our_boot_lines | sed -n "s/^$GPS_NOTE//p")
+    gps=${gps:-off}
+    [[ $gps != usb || $usb == off || ! $model =~ Zero|Model\ A ]] ||
+        refuse "This Pi's only USB port is the link to the laptop. Use --gps pins, or add --usb off."
 }
 
 # Replaces a file with standard input so that a power cut leaves the old or the new one.
@@ -168,7 +195,29 @@ set_boot_lines() {
 boot_lines() {
     printf '%s\n' "$BEGIN" "[all]" "dtparam=spi=on"
     [[ $usb == off ]] || echo "$GADGET_OVERLAY"
+    [[ $gps == off ]] || echo "$GPS_NOTE$gps"
+    if [[ $gps == pins ]]; then
+        if is_pi_5; then echo "dtparam=uart0=on"; else echo "enable_uart=1"; fi
+        [[ -z $console ]] || echo "$CONSOLE_NOTE$console"
+    fi
     echo "$END"
+}
+
+# The kernel's console and its login prompt would take the receiver's sentences for typing. What is
+# taken out of cmdline.txt is noted among our boot lines, and put back once the pins are free again.
+set_serial_console() {
+    local words found
+    console=$(our_boot_lines | sed -n "s/^$CONSOLE_NOTE//p")
+    [[ -f $cmdline ]] || return 0
+    words=$(<"$cmdline")
+    found=$(grep -oE "$SERIAL_CONSOLE" "$cmdline" | tr '\n' ' ') || true
+    if [[ $gps == pins && -n $found ]]; then
+        console=${found% }
+        put "$cmdline" < <(sed -E "s/$SERIAL_CONSOLE ?//g" <<<"$words")
+        reboot=yes
+    elif [[ $gps != pins && -z $found && -n $console ]]; then
+        put "$cmdline" <<<"$console $words"
+    fi
 }
 
 # The venv sees the system's packages so that its RPi.GPIO can serve the other GPIO back end.
@@ -211,6 +260,14 @@ install_bluetooth() {
         "$python" -m pip install --quiet --no-cache-dir --retries 1 "$BLEAK" || return
     fi
     systemctl enable --quiet bluetooth.service
+}
+
+install_pyserial() {
+    if [[ $gps != off ]] && ! "$python" -c 'import serial' 2>/dev/null; then
+        echo "Installing pyserial."
+        "$python" -m pip install --quiet --no-cache-dir "$PYSERIAL" ||
+            fail "pyserial could not be installed. Check the network and run this again."
+    fi
 }
 
 # The new code must load before it takes the place of the old.
@@ -259,6 +316,40 @@ install_system_files() {
     done
 }
 
+remove_gps_files() {
+    rm -f "$root$GPS_RULES" "$root$GPS_DRIVERS" "$root$GPS_SANDBOX"
+    rmdir "$root${GPS_SANDBOX%/*}" 2>/dev/null || true
+}
+
+# Gives the service the receiver's port under a fixed name, and opens its sandbox to that kind of
+# device alone. The rule also keeps ModemManager and gpsd off the port, as both would write to it.
+set_up_gps() {
+    local port name kinds
+    case $gps in
+    off)
+        remove_gps_files
+        return
+        ;;
+    usb)
+        port='KERNEL=="ttyACM*|ttyUSB*"' name=gps-usb-%k kinds=(ttyACM ttyUSB)
+        # The service's device list can only name drivers that are loaded before it starts.
+        put "$root$GPS_DRIVERS" < <(printf '%s\n' cdc_acm usbserial)
+        ;;
+    pins)
+        port='SYMLINK=="serial0"' name=gps-pins kinds=(ttyAMA ttyS)
+        if is_pi_5; then port='KERNEL=="ttyAMA0"'; fi # its serial0 is the debug connector
+        rm -f "$root$GPS_DRIVERS"
+        ;;
+    esac
+    put "$root$GPS_RULES" <<END
+SUBSYSTEM=="tty", $port, SYMLINK+="cabpulse/$name", GROUP="cabpulse", MODE="0660", \\
+    ENV{ID_MM_DEVICE_IGNORE}="1", ENV{SYSTEMD_WANTS}=""
+END
+    [[ $changed == no ]] || reboot=yes
+    put "$root$GPS_SANDBOX" < <(echo "[Service]" && printf 'DeviceAllow=char-%s rw\n' "${kinds[@]}")
+    notes+=("The port for a GPS receiver is set up. The box reads it once its setting gps.receiver is \"$gps\".")
+}
+
 # Trixie's cloud-init has applied Imager's settings by now, but still runs ahead of every service.
 disable_cloud_init() {
     if [[ -d ${cloud_init_switch%/*} && ! -e $cloud_init_switch ]]; then
@@ -268,12 +359,16 @@ disable_cloud_init() {
 
 install_box() {
     settle_usb
+    settle_gps
     install_libraries
+    install_pyserial
     stage_program
     set_up_bluetooth
     add_user
     switch_program
     install_system_files
+    set_up_gps
+    set_serial_console
     disable_cloud_init
     set_boot_lines "$(boot_lines)"
     systemctl daemon-reload
@@ -300,6 +395,9 @@ remove_box() {
     for target in "${SYSTEM_FILES[@]}"; do
         rm -f "$root$target"
     done
+    gps=off
+    remove_gps_files
+    set_serial_console
     if grep -qsF "$SWITCH_NOTE" "$cloud_init_switch"; then rm "$cloud_init_switch"; fi
     rm -rf "$program"
     [[ -z $(our_boot_lines) ]] || set_boot_lines ""

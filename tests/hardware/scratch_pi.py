@@ -43,6 +43,7 @@ with open(os.environ["PI"] + "/calls", "a") as calls:
 if os.environ.get("OFFLINE"):
     sys.exit(1)
 names = [word.split(">=")[0] for word in sys.argv[2:] if ">=" in word]
+names = [name.replace("pyserial", "serial") for name in names]
 for name in names + ["dbus_fast", "typing_extensions"] * ("bleak" in names):
     for found in pathlib.Path(os.environ["PACKAGES"]).glob(name + "*"):
         pathlib.Path(__file__).with_name(found.name).symlink_to(found)

@@ -10,6 +10,8 @@ from tests.hardware.scratch_pi import CONFIG_TXT, ROOT, ScratchPi
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the installer is for Linux")
 UNIT = "etc/systemd/system/cabpulse.service"
+GPS_RULES = "etc/udev/rules.d/99-gps-cabpulse.rules"
+CMDLINE = "boot/firmware/cmdline.txt"
 GADGET = "etc/modules-load.d/cabpulse-usb-gadget.conf"
 
 
@@ -179,6 +181,37 @@ def test_a_port_that_otg_mode_gives_to_the_host_is_no_usb_link(tmp_path, model, 
         assert (done.returncode, "Delete that line" in done.stderr) == (2, True)
 
 
+def test_a_usb_receiver_gets_a_rule_its_drivers_and_no_more_of_the_sandbox(pi):
+    pi.install("--gps", "usb")
+    files = pi.files()
+    assert b'KERNEL=="ttyACM*|ttyUSB*", SYMLINK+="cabpulse/gps-usb-%k"' in files[GPS_RULES]
+    assert files[UNIT + ".d/gps.conf"].split(b"\n")[1:-1] == [
+        b"DeviceAllow=char-ttyACM rw",
+        b"DeviceAllow=char-ttyUSB rw",
+    ]
+    python = pi.root / "opt/cabpulse/venv/bin/python"
+    subprocess.run([python, "-c", "import serial"], check=True)
+    assert pi.install(OFFLINE="1").returncode == 0 and pi.files() == files
+    pi.install("--gps", "off")
+    assert not [name for name in pi.files() if name.startswith("etc") and "gps" in name]
+
+
+@pytest.mark.parametrize(
+    ("model", "line", "port"),
+    [("Zero 2 W", "enable_uart=1", b"serial0"), ("5 Model B", "dtparam=uart0=on", b"ttyAMA0")],
+)
+def test_a_receiver_on_the_pins_gets_the_uart_until_it_is_uninstalled(tmp_path, model, line, port):
+    pi = ScratchPi(tmp_path, f"Raspberry Pi {model}")
+    pi.write(CMDLINE, "console=serial0,115200 console=tty1 rootwait\n")
+    before = pi.files()
+    pi.install("--gps", "pins")
+    pi.install()
+    assert line in pi.config.read_text().splitlines() and port in pi.files()[GPS_RULES]
+    assert pi.files()[CMDLINE] == b"console=tty1 rootwait\n"
+    pi.install("--uninstall", "--purge")
+    assert pi.files() == before
+
+
 def test_bluetooth_is_installed_enabled_and_unblocked(pi):
     (pi.root / "usr/bin/bluetoothctl").unlink()
     pi.config.write_text("dtoverlay=disable-bt\n")
@@ -204,6 +237,8 @@ def test_a_box_without_bleak_is_still_updated_with_no_network(pi):
     [
         (["--usb", "yes"], {}, None, 2, "on or off"),
         (["--usb"], {}, None, 2, "on or off"),
+        (["--gps", "on"], {}, None, 2, "usb, pins or off"),
+        (["--gps", "usb"], {}, ("proc/device-tree/model", "Raspberry Pi Zero W"), 2, "only USB"),
         (["--force"], {}, None, 2, "no option --force"),
         (["--purge"], {}, None, 2, "goes with --uninstall"),
         ([], {"USER_ID": "1000"}, None, 2, "sudo"),

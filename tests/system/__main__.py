@@ -11,20 +11,22 @@ from pathlib import Path
 from tests.support import debian
 from tests.system.image import BUILD, ROOT, system_disk
 
-_LIMIT_S = 3600
-_KERNEL_OPTIONS = "root=LABEL=system rw console=ttyS0 quiet mitigations=off"
+_LIMIT_S = 5400
+_KERNEL_OPTIONS = "root=LABEL=system rw console=ttyS0 quiet mitigations=off dummy_hcd.num=2"
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.system", description=__doc__)
     parser.add_argument("--source", type=Path, default=ROOT, help="another copy of cabpulse")
-    parser.add_argument("--strap", action="store_true", help="only install, and try a strap")
+    for part, device in (("strap", "a strap"), ("gps", "a GPS receiver")):
+        only = f"only install, and try {device}"
+        parser.add_argument(f"--{part}", dest="part", action="store_const", const=part, help=only)
     options = parser.parse_args()
     system = system_disk()
     console = system / "console.log"
     with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
         source = source_disk(options.source, Path(scratch))
-        lines = run_guest(system, source, console, " checks.strap" * options.strap)
+        lines = run_guest(system, source, console, f" checks.part={options.part or 'all'}")
     passed, failed = (sum(line.startswith(word) for line in lines) for word in ("pass", "FAIL"))
     if "end" not in lines:
         failed += 1
@@ -38,6 +40,8 @@ def source_disk(source, scratch):
     folders = [source / name for name in ("edge", "hardware", "host_tools")]
     for folder in [*folders, Path(__file__).parent / "guest"]:
         shutil.copytree(folder, tree / folder.name, ignore=shutil.ignore_patterns("__pycache__"))
+    (tree / "tests/support").mkdir(parents=True)
+    shutil.copy(ROOT / "tests/support/receiver.py", tree / "tests/support")
     debian.run("/sbin/mke2fs", "-q", "-t", "ext4", "-L", "tree", "-d", tree, disk, "128M")
     return disk
 
@@ -64,7 +68,7 @@ def run_guest(system, source, console, more_options):
         *("-accel", "tcg", "-icount", "shift=0,sleep=off", "-rtc", "clock=vm"),
         *("-kernel", system / "vmlinuz", "-initrd", system / "initrd.img"),
         *("-append", _KERNEL_OPTIONS + more_options),
-        *("-serial", f"file:{console}", "-serial", "stdio"),
+        *("-serial", f"file:{console}", "-serial", "stdio", "-serial", "null"),
         *memory_disk("system", system / "root.img"),
         *memory_disk("tree", source),
         *("-device", "virtio-rng-pci"),

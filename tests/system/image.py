@@ -25,6 +25,7 @@ _GUEST_PACKAGES = (
 )
 _KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 _CLIENT_NEEDS = ("numpy", "pyserial", "rich", "typer")
+_BOX_ALSO_NEEDS = ("bleak", "dbus-fast", "typing-extensions", "pyserial")
 _RADIO = "bumble==0.0.236"  # a Bluetooth stack in Python: the guest's adapter and straps
 
 
@@ -35,7 +36,7 @@ def system_disk():
     debian.install(_HOST_PACKAGES)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     client = [x for x in project["dependencies"] if re.split("[<>=~]", x)[0] in _CLIENT_NEEDS]
-    box = [*project["optional-dependencies"]["pi"], "bleak", "dbus-fast", "typing-extensions"]
+    box = [*project["optional-dependencies"]["pi"], *_BOX_ALSO_NEEDS]
     recipe = b"".join(path.read_bytes() for path in _RECIPE) + repr((client, box)).encode()
     digest = hashlib.sha256(recipe).hexdigest()
 

@@ -1,14 +1,15 @@
 """Runs in the guest at every boot: that boot's checks, and then a reboot or the end."""
 
+import re
 import traceback
 from pathlib import Path
 
-from .checks import BOOTS, STRAP_BOOTS
+from .checks import PARTS
 from .machine import shell
 
 COUNT = Path("/srv/boots")
 
-boots = STRAP_BOOTS if "checks.strap" in Path("/proc/cmdline").read_text() else BOOTS
+boots = PARTS[re.search(r"checks\.part=(\w+)", Path("/proc/cmdline").read_text())[1]]
 boot = int(COUNT.read_text()) if COUNT.exists() else 0
 COUNT.write_text(str(boot + 1))
 for check in boots[boot]:

@@ -13,8 +13,9 @@ from edge.selftest import BEEPS
 from edge.timebase import TICKS_PER_S
 from host_tools.box.client import Box, connect
 
-from . import strap_checks
+from . import gps_checks, strap_checks
 from .machine import (
+    INSTALL,
     PORT,
     beeps,
     button_down,
@@ -31,7 +32,6 @@ from .machine import (
     wait_for,
 )
 
-INSTALL = "bash hardware/install.sh"
 LOGIN_PROMPTS = "getty@ttyGS0 serial-getty@ttyGS0"
 
 
@@ -216,10 +216,18 @@ def uninstalling_stops_the_box_and_restores_the_system():
     shell(f"{INSTALL} --uninstall --purge")
     assert service("ActiveState") == "inactive" and not buzzer_edges()[-1][1]
     assert Path("/boot/firmware/config.txt").read_text() == "dtparam=audio=on\n"
+    assert gps_checks.CMDLINE.read_text() == "console=serial0,115200 console=tty1\n"
     assert not shell("find /etc /opt /var/lib -name '*cabpulse*' -not -path '/var/lib/cloud/*'")
     assert not Path("/etc/cloud/cloud-init.disabled").exists()
 
 
+_GPS_BOOTS = (
+    gps_checks.USB_CHECKS,
+    (
+        gps_checks.the_sandbox_lets_it_read_the_headers_uart,
+        uninstalling_stops_the_box_and_restores_the_system,
+    ),
+)
 BOOTS = (
     (the_installer_runs_on_a_fresh_system,),
     (
@@ -242,7 +250,17 @@ BOOTS = (
         after_a_reboot_it_chirps_and_has_its_settings_and_trips,
         a_long_press_is_confirmed_and_a_held_button_raises_the_alarm,
         *strap_checks.CHECKS,
-        uninstalling_stops_the_box_and_restores_the_system,
+        gps_checks.the_installer_sets_up_a_usb_receiver,
     ),
+    *_GPS_BOOTS,
 )
-STRAP_BOOTS = (BOOTS[0], (the_box_starts_by_itself_and_chirps, *strap_checks.CHECKS))
+# By the option that asks for them.
+PARTS = {
+    "all": BOOTS,
+    "strap": (BOOTS[0], (the_box_starts_by_itself_and_chirps, *strap_checks.CHECKS)),
+    "gps": (
+        BOOTS[0],
+        (the_box_starts_by_itself_and_chirps, gps_checks.the_installer_sets_up_a_usb_receiver),
+        *_GPS_BOOTS,
+    ),
+}

@@ -10,6 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 
 PORT = "/dev/ttyACM0"
+INSTALL = "bash hardware/install.sh"
 _BUTTON = Path("/sys/module/board/parameters/button")
 
 
