@@ -8,6 +8,7 @@ class Board:
         self.name = name  # only to be shown. Code asks for the flag or the limit that it means.
         self.has_radio = name == "pi"
         self.runs_cpython = True  # which the drivers of a strap and of a USB receiver need
+        self.has_time_zone = True
         self.updates_over_usb = False
         self.writes_cost_samples = False
         self.flush_s = 2  # the longest that a journal record waits to be written
@@ -26,6 +27,7 @@ class Board:
 
     def _shrink_to_pico(self) -> None:
         self.runs_cpython = False
+        self.has_time_zone = False
         self.updates_over_usb = True
         self.writes_cost_samples = True
         self.flush_s = 300  # a flash erase stops the interrupts and so loses samples

@@ -133,6 +133,10 @@ class Loop:
     def _poll_selftest(self) -> None:
         try:
             self._selftest_result = self.source.test_result(self._port.now_ms(), self._panel)
+            if self._selftest_result and self._vehicle:
+                from edge.selftest import receiver_check
+
+                self._selftest_result.insert(-1, receiver_check(self._vehicle.status()))
         except MemoryError:
             self._selftest_result = _NO_MEMORY
         self._testing = not self._selftest_result

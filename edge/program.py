@@ -48,6 +48,9 @@ class Program(Sink):
         self._loop_rests = False
         while not self._start_loop():
             pass
+        clock = self.loop.monitor.clock
+        if clock.offset_s is None and self.settings["gps.receiver"] != "none":
+            clock.offset_s = self.store.offset_s
         every_s = max(_SHIFT_EVERY_S, self.board.flush_s)
         self.shift_store = ShiftStore(port.disk, self.loop.monitor, every_s)
         if self.store.problem:

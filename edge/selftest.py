@@ -2,6 +2,7 @@
 
 from edge.compat import const
 from edge.faults import NO_BUZZER, REMEDIES
+from edge.gps.states import FIX, NO_FIX
 from edge.timebase import elapsed_ms
 
 TYPE_CHECKING = False
@@ -89,6 +90,16 @@ def _electrodes(loose: "list[str] | None") -> "Check":
         return _check("electrodes", False, "Not measured")
     detail = "Loose: " + ", ".join(loose) if loose else "All three make contact"
     return _check("electrodes", not loose, detail, " That is normal while nobody wears them.")
+
+
+def receiver_check(gps: "dict[str, Any]") -> "Check":
+    """From the receiver's status. One without a fix may only be indoors."""
+    port = " (%s)" % gps["detail"] if gps["detail"] else ""
+    if gps["state"] == FIX:
+        return _check("gps", True, "It has a fix" + port)
+    if gps["state"] == NO_FIX:
+        return _check("gps", None, "It has no fix yet" + port, " Give it a view of the sky.")
+    return _check("gps", False, "It is not heard" + port, " Check its plug or wires, and its rate.")
 
 
 def buzzer_check(panel: "Panel") -> "Check":

@@ -11,7 +11,7 @@ _DRIVING_READINGS = const(3)
 # soon, but only a long crawl counts as moving, which would end a nap.
 _CRAWL_UNKNOWN_S = const(8)
 _CRAWL_MOVING_S = const(60)
-_FRESH_S = const(5)  # some receivers speak every 2 s, and a sentence may be lost
+FRESH_S = const(5)  # some receivers speak every 2 s, and a sentence may be lost
 _TUNNEL_KMH = const(20)  # a fix that is lost at less may be a garage
 _TUNNEL_S = const(1200)
 
@@ -33,7 +33,7 @@ class Motion:
         if speed_kmh is not None:
             self._count(speed_kmh)
             self._decide()
-        elif self._age_s > _FRESH_S:
+        elif self._age_s > FRESH_S:
             self._still_s = self._rolling_s = self._fast_readings = 0
             in_tunnel = self._steady_kmh >= _TUNNEL_KMH and self._age_s < _TUNNEL_S
             if not (self.value == MOVING and in_tunnel):
@@ -45,7 +45,7 @@ class Motion:
         self._steady_kmh = max(low, min(speed_kmh, high))
         self._before_last_kmh = self._last_kmh
         self._last_kmh = speed_kmh
-        passed_s = self._age_s if self._age_s <= _FRESH_S + 1 else 0
+        passed_s = self._age_s if self._age_s <= FRESH_S + 1 else 0
         self._age_s = 0
         still = self._steady_kmh < _STILL_KMH
         self._still_s = self._still_s + passed_s if still else 0

@@ -1,7 +1,8 @@
 """Gives a monitor the motion and the time from a receiver, and notices when that goes quiet."""
 
 from edge.compat import const
-from edge.gps.motion import Motion
+from edge.gps.motion import FRESH_S, Motion
+from edge.gps.states import FIX, NO_FIX, QUIET, WAITING
 from edge.records import UNKNOWN
 
 TYPE_CHECKING = False
@@ -10,12 +11,6 @@ if TYPE_CHECKING:
 
     from edge.monitor import Monitor
     from edge.port_contract import Receiver
-
-# The receiver's state in `status`.
-WAITING = "waiting"  # for its first sentence
-NO_FIX = "no_fix"
-FIX = "fix"
-QUIET = "quiet"
 
 _QUIET_S = const(30)  # outlasts the search for the baud rate, and a replug
 _AGREE_S = const(5)
@@ -51,7 +46,10 @@ class Vehicle:
             self._time_s += 1
             self._motion.end_second(self._speed_kmh)
             self._speed_kmh = None
-        if self._state != QUIET and monitor.time_s - self._heard_s >= _QUIET_S:
+        silent_s = monitor.time_s - self._heard_s
+        if FRESH_S < silent_s < _QUIET_S:
+            self._state = WAITING
+        elif silent_s >= _QUIET_S and self._state != QUIET:
             self._state = QUIET
             self._motion.value = UNKNOWN  # in a tunnel, a receiver goes on speaking
             monitor.alerts.receiver_failed()

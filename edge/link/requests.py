@@ -13,7 +13,7 @@ from edge.link.rare_modules import SELFTEST, load_next, needed_for
 from edge.link.server import PROTOCOL, NotYet, Refusal
 from edge.recent_signal import INDEX_MASK
 from edge.settings.table import TABLE
-from edge.settings.validate import SettingError, check, has_shape
+from edge.settings.validate import SettingError, check, has_shape, is_offset
 from edge.timebase import CLOCK_MASK
 
 TYPE_CHECKING = False
@@ -76,7 +76,7 @@ class Requests:
         if not (isinstance(utc, str) and has_shape(utc, _UTC_SHAPE)):
             raise Refusal("argument", "utc must look like 2030-01-31T08:00:00Z.")
         offset_s = request.get("offset_s")
-        if offset_s is not None and not (type(offset_s) is int and -43200 <= offset_s <= 50400):
+        if offset_s is not None and not is_offset(offset_s):
             raise Refusal("argument", "offset_s must be a whole number from -43200 to 50400.")
         monitor = self._program.loop.monitor
         date = [int(utc[:4])] + [int(utc[at : at + 2]) for at in range(5, 18, 3)]
@@ -85,6 +85,8 @@ class Requests:
             monitor.clock.set(utc_s, offset_s, "host")
             if monitor.clock.set_rtc and offset_s is not None:
                 monitor.clock.set_rtc(date, offset_s)
+        if offset_s is not None and not self._program.board.has_time_zone:
+            self._program.store.keep_zone(offset_s)
         self._program.journal.set_clock(utc)
         return {}
 

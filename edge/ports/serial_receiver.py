@@ -29,6 +29,16 @@ _CAUSES = {
 }
 
 
+def _cause(error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    # On Windows, pyserial gives the system's error only within its own message.
+    if "FileNotFoundError(" in str(error):
+        number = errno.ENOENT
+    elif "PermissionError(" in str(error):
+        number = errno.EBUSY
+    return _CAUSES.get(number or 0, "cannot be read")
+
+
 class SerialReceiver:
     """A `Receiver` on the first port that gives RMC sentences, of those that `find_ports` lists.
 
@@ -69,13 +79,12 @@ class SerialReceiver:
         while not self._closed.is_set():
             names = self._find_ports()
             if not names:
-                self.detail = "no serial port is plugged in"
+                self.detail = "no serial port is found"
             for name in names:
                 try:
                     self._search(name)
                 except Exception as error:  # pyserial lets termios.error and ValueError through
-                    cause = _CAUSES.get(getattr(error, "errno", 0), "cannot be read")
-                    self.detail = f"{name} {cause}"
+                    self.detail = f"{name} {_cause(error)}"
             self._closed.wait(_RETRY_S)
 
     def _search(self, name: str) -> None:

@@ -3,7 +3,7 @@
 from edge import framing
 from edge.disk import is_missing
 from edge.settings.table import defaults
-from edge.settings.validate import SettingError, validated
+from edge.settings.validate import SettingError, is_offset, validated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ class SettingsStore:
         self.source = STORED
         self.problem = ""  # why the stored settings are not in use; empty when all is well
         self.settings = defaults()
+        self.offset_s: int | None = None  # a host's time zone, on a board that has none of its own
         if not self._load(STORED):
             self.fall_back("The stored settings are damaged or missing.")
             if self.source == DEFAULTS and not any(map(self._exists, _FILES.values())):
@@ -52,8 +53,20 @@ class SettingsStore:
         self._write(STORED, settings)
         self.settings, self.source, self.problem = settings, STORED, ""
 
+    def keep_zone(self, offset_s: int) -> None:
+        """Note a host's zone for the next save. A receiver gives only UTC, so with one save now."""
+        changed = offset_s != self.offset_s
+        self.offset_s = offset_s
+        if changed and self.source == STORED and self.settings["gps.receiver"] != "none":
+            try:
+                self._write(STORED, self.settings)
+            except OSError:  # the clock is set all the same, and the next host tries again
+                self.offset_s = None
+
     def _write(self, source: str, values: "Settings") -> None:
         content = {"format": _FORMAT, "version": _VERSION, "values": values}
+        if self.offset_s is not None:
+            content["offset_s"] = self.offset_s
         self._disk.replace(_FILES[source], framing.encode(content))
 
     def _load(self, source: str) -> bool:
@@ -64,6 +77,8 @@ class SettingsStore:
             # Keys that this release lacks are passed over, and new ones take their defaults.
             known = {key: value for key, value in content["values"].items() if key in self.settings}
             self.settings = validated(known)
+            offset_s = content.get("offset_s")
+            self.offset_s = offset_s if is_offset(offset_s) else None
         except (OSError, SettingError, AttributeError, KeyError, TypeError):
             return False
         return True

@@ -64,6 +64,11 @@ def day_span(text: str) -> "tuple[int, int] | None":
     return 60 * hour + minute, 60 * end_hour + end_minute
 
 
+def is_offset(value: object) -> bool:
+    """Whether it is local time minus UTC, in seconds, in some time zone."""
+    return type(value) is int and -43200 <= value <= 50400
+
+
 def has_shape(text: str, shape: str) -> bool:
     """Whether the text is `shape` with any digit in place of each 0."""
     return "".join("0" if "0" <= c <= "9" else c for c in text[: len(shape) + 1]) == shape

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from edge.records import FILLING
 from edge.strap.states import WORDS
 from host_tools.box.client import Box, Message
+from host_tools.box.receiver import receiver_in_words
 from host_tools.box.sleep import clock_in_words, sleepiness_in_words
 from host_tools.errors import CabpulseError
 from host_tools.trip.durations import span
@@ -29,6 +30,7 @@ _BUTTONS = {
 _PRESENCES = {
     "driving": "a driver is there",
     "unseen": "somebody is there, but no heartbeat is found",
+    "parked": "the vehicle is parked",
     "napping": "the driver is taking a nap",
     "absent": "nobody is there",
 }
@@ -53,6 +55,8 @@ def status_rows(status: Message) -> Iterator[tuple[str, str]]:
     yield "Fault", _fault(status["fault"])
     yield "Signal", _words(status["signal"] or "none yet")
     yield "State", _state(status["window"])
+    if "gps" in status:  # older boxes take no receiver
+        yield "Vehicle", receiver_in_words(status)
     if "button" in status:  # a box of release 0.1 asks nobody
         yield "Checks", _checks(status)
     if "clock" in status:  # and one of 0.2 keeps no shift

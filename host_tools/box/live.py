@@ -10,6 +10,7 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from edge.gps.states import FIX
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.box.client import Box, Message
 from host_tools.box.health import clock, read_status, status_rows
@@ -25,6 +26,7 @@ _LEAST_SPAN_MV = 0.5  # so that a flat line is not blown up into a signal
 _PULSE_BEATS = 9
 _ROWS_AROUND_TRACE = 3  # the frame and the marks of the beats
 _BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
+_IN_LINE = ("Strap", "Signal", "State", "Fault", "Vehicle", "Checks", "Next check", "Sleepiness")
 _CALM_STATES = ("watching", "unmonitored", "answering", "nap")
 _STATE_STYLES = {"awake": "green", "learning": "cyan", "drowsy": "bold red", "stress": "bold red"}
 
@@ -107,6 +109,7 @@ def _facts(status: Message) -> Table:
         "State": _STATE_STYLES.get(state, "yellow"),
         "Signal": "" if status["signal"] == "good" else "yellow",
         "Fault": "bold red" if status["fault"] else "",
+        "Vehicle": "yellow" if (status.get("gps") or {}).get("state", FIX) != FIX else "",
         "Checks": "" if status.get("alerting", "watching") in _CALM_STATES else "bold red",
         "Sleepiness": "bold red" if kss >= FATIGUE_KSS else "yellow" if kss >= CAUTION_KSS else "",
     }
@@ -122,11 +125,9 @@ def watch(box: Box, console: Console) -> None:
     while not console.is_terminal or console.is_dumb_terminal:
         status = read_status(box)
         rows = dict(status_rows(status))
-        facts = "; ".join(
-            f"{label.lower()} {rows[label]}"
-            for label in ("Strap", "Signal", "State", "Fault", "Checks", "Next check", "Sleepiness")
-            if label in rows
-        )
+        if not status.get("gps"):
+            rows.pop("Vehicle", None)
+        facts = "; ".join(f"{label.lower()} {rows[label]}" for label in _IN_LINE if label in rows)
         print(printable(f"{clock(status['time_s'])} {facts}"), file=console.file, flush=True)
         time.sleep(1)
     trace = None if "strap" in read_status(box) else Trace(Stream(box))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from edge.records import Sink
     from edge.settings.table import Settings
 
-# hardware/pi/90-cabpulse.rules makes these links, and lets the service open what they lead to.
+# Links to the ports that `hardware/install.sh --gps` has given to the service.
 _RECEIVER_PATHS = {"usb": "/dev/cabpulse/gps-usb-*", "pins": "/dev/cabpulse/gps-pins"}
 
 
@@ -51,12 +51,12 @@ class LinuxPort:
         return ProcessSampler(self._system, settings)
 
     def open_receiver(self, settings: "Settings") -> "Receiver | None":
-        paths = self._gps_path or _RECEIVER_PATHS.get(settings["gps.receiver"])
-        if not paths or self.name != "pi":  # a simulator must not open this machine's ports
+        paths = _RECEIVER_PATHS.get(settings["gps.receiver"], "")
+        if not (paths or self._gps_path) or self.name != "pi":  # a simulator opens no real port
             return None
         from edge.ports.serial_receiver import SerialReceiver  # only this needs pyserial
 
-        return SerialReceiver(lambda: sorted(glob(paths)))
+        return SerialReceiver(lambda: [self._gps_path] if self._gps_path else sorted(glob(paths)))
 
     def open_pins(self, settings: "Settings") -> "Pins":
         return LinuxPins(self._system, settings)
