@@ -95,7 +95,7 @@ check_system() {
     [[ $model == "Raspberry Pi"* ]] || refuse "This is not a Raspberry Pi. Run it on the box itself."
     [[ $(id -u) == 0 ]] || refuse "This needs root. Run it with sudo."
     [[ $(findmnt -n -o FSTYPE "$root/") != overlay ]] ||
-        refuse "The read-only overlay is on, so changes would be gone after a reboot. Turn it off first (docs/guides/ecg-box.md)."
+        refuse "The read-only overlay is on, so changes would be gone after a reboot. Turn it off first (docs/guides/install.md)."
     config=$root/boot/firmware/config.txt
     [[ -f $config ]] ||
         refuse "There is no /boot/firmware/config.txt. Use Raspberry Pi OS Bookworm or later."

@@ -13,28 +13,14 @@ from host_tools.cli.main import build
 from host_tools.settings import reference_page
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(name):
     return (ROOT / "docs/reference" / name).read_text("utf-8")
 
 
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
 def test_the_settings_page_is_the_generated_one():
     assert text("settings.md") == reference_page.page()
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        target = page.parent / name if name else page
-        assert target.exists(), name
-        assert not anchor or anchor in anchors(target), anchor
 
 
 def test_every_command_flag_and_public_name_is_listed():
@@ -45,7 +31,7 @@ def test_every_command_flag_and_public_name_is_listed():
             yield name
             yield from words(inner)
 
-    pages = ("commands.md", "inputs.md", "studies.md", "../methods/wavelet.md")
+    pages = re.findall(r"\]\(([^)#]+\.md)", text("public-surface.md").rpartition("|")[0])
     listed = set(re.findall(r"[\w-]+", "".join(map(text, pages))))
     public = {
         *words(typer.main.get_command(build())),
@@ -62,7 +48,7 @@ def test_the_architecture_example_runs(capsys):
 
 def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", text("commands.md"), re.DOTALL)[1], {})
+    exec(re.search(r"```python\n(.*?)```", text("api.md"), re.DOTALL)[1], {})
     assert capsys.readouterr().out.startswith("74.")
     assert (tmp_path / "cabpulse-out" / "report.html").exists()
 

@@ -1,1 +1,1 @@
-"""The time of day, and the sleepiness that it predicts. See docs/guides/sleep.md."""
+"""The time of day, and the sleepiness that it predicts. See docs/methods/sleep.md."""

@@ -9,7 +9,7 @@ from host_tools.trip.times_of_day import Span, box_time, hh_mm, last_sleep
 _WRONG_BY_S = 300
 _TOLD_SHOWN_S = 36 * 3600  # by then the box has assumed another night
 _SET_ZONE = "run `sudo timedatectl set-timezone ZONE` on the Pi"
-_FIT_RTC = "Fit an RTC (docs/guides/ecg-box.md)."
+_FIT_RTC = "Fit an RTC (docs/guides/receiver.md)."
 _SOURCES = {"rtc": "from the RTC", "synchronised": "synchronised (with no network it needs an RTC)"}
 # By whether the host's time could be written to an RTC that had none at power-up.
 _NO_OWN_CLOCK = {

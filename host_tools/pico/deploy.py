@@ -59,7 +59,7 @@ def deploy(port: str | None = None, progress: Progress = lambda share: None) -> 
     except TransportExecError as error:
         raise CabpulseError(
             f"The board failed with {_last_line(error.error_output)}. Run deploy again, and if "
-            "that fails too, erase the board as docs/guides/ecg-box.md describes."
+            "that fails too, erase the board as docs/guides/install.md describes."
         ) from error
     except LINK_ERRORS as error:
         raise CabpulseError(
@@ -78,7 +78,7 @@ def _only_pico(ports: list[str]) -> str:
     if not ports:
         raise CabpulseError(
             "No Pico with MicroPython is plugged in. Use a USB data cable, and give a new board "
-            "MicroPython first (docs/guides/ecg-box.md)."
+            "MicroPython first (docs/guides/install.md)."
         )
     return ports[0]
 
@@ -97,7 +97,7 @@ def _break_in(ports: Callable[[], list[str]]) -> Repl:
         time.sleep(_RETRY_S)
     raise NoAnswer(
         "The board answers neither as MicroPython nor as cabpulse. Plug it in again, or erase it "
-        "as docs/guides/ecg-box.md describes."
+        "as docs/guides/install.md describes."
     )
 
 

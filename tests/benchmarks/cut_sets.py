@@ -3,7 +3,7 @@
     python -m tests.benchmarks.cut_sets DATABASES [--out DIR]
 
 DATABASES holds any of the folders CGMH_preprocessed_data, slpdb, fantasia, nsrdb, nsr2db and gudb.
-No ECG signal is read. docs/reference/studies.md describes the sets and where to get the databases.
+No ECG signal is read. docs/methods/data.md describes the sets and where to get the databases.
 """
 
 import argparse

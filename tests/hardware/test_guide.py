@@ -12,7 +12,8 @@ from edge.settings.table import defaults
 
 ROOT = Path(__file__).parents[2]
 GUIDE = (ROOT / "docs/guides/ecg-box.md").read_text(encoding="utf-8")
-FAULTS = (ROOT / "docs/reference/faults.md").read_text(encoding="utf-8")
+INSTALL = (ROOT / "docs/guides/install.md").read_text(encoding="utf-8")
+FAULTS = (ROOT / "docs/guides/troubleshooting.md").read_text(encoding="utf-8")
 
 # What is on header pins 1 to 40.
 PI_HEADER = """3V3 5V 2 5V 3 GND 4 14 GND 15 17 18 27 GND 22 23 3V3 24 10 GND
@@ -73,6 +74,14 @@ def test_no_pin_of_the_breakout_gets_five_volts(heading):
     assert not {"5V", "VSYS", "VBUS"} & set(breakout.values())
 
 
+def test_the_strap_box_is_wired_to_the_default_pins():
+    page = (ROOT / "docs/guides/strap-box.md").read_text(encoding="utf-8")
+    pins = re.findall(r"(?:GPIO)?(\d+|GND|5V) \((?:header )?pin (\d+)\)", page)
+    assert all(PI_HEADER.split()[int(pin) - 1] == name for name, pin in pins)
+    gpios = [int(name) for name, _ in pins if name.isdigit()]
+    assert gpios == [defaults()["pi.buzzer_pin"], defaults()["pi.button_pin"]]
+
+
 def test_the_diagram_shows_the_pins_of_the_tables():
     diagram = ElementTree.parse(ROOT / "hardware/wiring.svg")
     drawn = [[text.text for text in group] for group in diagram.iterfind("*[@class='signal']")]
@@ -102,9 +111,9 @@ def test_the_resistor_in_the_rl_lead_gives_the_fault_current_that_the_guide_stat
 
 
 def test_it_covers_every_fault_and_names_only_settings_and_files_that_exist():
-    settings = re.findall(r"`((?:ecg|alerts|buzzer|pi|pico)\.\w+)", GUIDE + FAULTS)
-    faults = re.findall(r"`([a-z]+_[a-z]+)`", FAULTS)
-    files = re.findall(r"hardware/[\w./-]+\w", GUIDE)
+    settings = re.findall(r"`((?:ecg|alerts|buzzer|pi|pico)\.\w+)", GUIDE + INSTALL + FAULTS)
+    faults = re.findall(r"`([a-z]+_[a-z]+)`", FAULTS.split("## Hardware faults")[1].split("\n#")[0])
+    files = re.findall(r"hardware/[\w./-]+\w", GUIDE + INSTALL)
     assert settings and set(settings) <= set(defaults())
     assert set(faults) == set(REMEDIES)
     assert files and all((ROOT / file).exists() for file in files)

@@ -8,7 +8,7 @@ import numpy as np
 
 from edge.timebase import COUNTS_PER_MV, SAMPLE_LOST, SAMPLE_MAX, SAMPLE_MIN
 
-HOW_TO_GET = "set CABPULSE_DATA to a folder of PhysioNet recordings; see docs/reference/studies.md"
+HOW_TO_GET = "set CABPULSE_DATA to a folder of PhysioNet recordings; see docs/methods/data.md"
 
 
 def folder():

@@ -1,4 +1,4 @@
-"""The log of `cabpulse drive`: all that reached the box, and when. See docs/guides/laptop.md."""
+"""The log of `cabpulse drive`: all that reached the box. See docs/reference/drive-log.md."""
 
 import json
 from collections.abc import Callable, Iterator

@@ -106,7 +106,7 @@ def test_presses_begin_a_nap_or_an_alarm_beside_an_answering_driver(play, press,
 
 
 def test_the_manuals_example_prints_what_it_says(capsys):
-    page = (Path(__file__).parents[3] / "docs/guides/sleep.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/scenes.md").read_text("utf-8")
     example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
     exec(example, {})
     assert capsys.readouterr().out == example.rpartition("# ")[2]
