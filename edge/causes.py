@@ -5,7 +5,7 @@ add to them and change none. The oldest journals hold only words, so any that ch
 `host_tools.trip.events`. The words of an alert begin with its kind.
 """
 
-# Why a check is due.
+# Why a check is due. `alerts/reasons.py` has their words, and the causes that only it needs.
 NAP_OVER = "nap"
 RESUMED = "resumed"
 LET_GO = "let_go"
@@ -15,10 +15,10 @@ HEART = "drowsy"  # its words are the rule's
 MISSED = "routine.missed"
 KSS_7 = "routine.kss_7"
 KSS_6 = "routine.kss_6"
-UNJUDGED = "routine.unjudged"
 SLEEPY = "routine.sleepy"
 LONG_DRIVE = "routine.long_drive"
-TIME = "routine.time"
+AFTER_REST = "routine.after_rest"
+SLOW_ANSWER = "routine.slow_answer"
 
 # Why a drowsiness alert began, and why it ended.
 HEART_ALERT = "drowsy.heart"  # its words are the rule's
@@ -51,18 +51,7 @@ TOO_STEADY = "lost.no_variability"
 TOO_POOR = "lost.poor"
 
 WORDS = {
-    NAP_OVER: "nap: the nap is over",
-    RESUMED: "repeat: the box restarted while it was waiting for a press",
     LET_GO: "repeat: the button was held down",
-    VANISHED: "lost: no heartbeat, though the electrodes are on",
-    REPEAT: "repeat: the last check was not answered",
-    MISSED: "routine: a check was missed",
-    KSS_7: "routine: the hour and the last sleep predict sleepiness",
-    KSS_6: "routine: the hour and the last sleep predict some sleepiness",
-    UNJUDGED: "routine: the heart cannot be judged",
-    SLEEPY: "routine: the driver has felt sleepy",
-    LONG_DRIVE: "routine: a long time at the wheel",
-    TIME: "routine: time since the last check",
     NO_ANSWER: "drowsy: a check was not answered",
     HELD_DOWN: "drowsy: the button is being held down",
     VANISHED_ALERT: "drowsy: no heartbeat, though the electrodes are on",

@@ -2,8 +2,9 @@
 
 from edge.alertness.judge import Judge
 from edge.alerts.state_machine import StateMachine
+from edge.alerts.timings import NIGHT_FROM_S, NIGHT_UNTIL_S
 from edge.clock.sleep import STATE_SIZE, SleepModel
-from edge.clock.wall import WallClock
+from edge.clock.wall import DAY_S, WallClock
 from edge.hrv.pipeline import HrvPipeline
 from edge.records import UNKNOWN, Beat, Sink, Window
 
@@ -28,8 +29,8 @@ class Monitor:
         self.judge = Judge(settings)
         self.alerts = StateMachine(settings, sink, self.judge.driver_answered)
         self.clock = WallClock()
-        self.alerts.shift.sleep = [0] * STATE_SIZE
-        self.sleep = SleepModel(settings, self.clock, self.alerts.shift.sleep)
+        self.sleep_state = [0] * STATE_SIZE  # which is stored with the shift
+        self.sleep = SleepModel(settings, self.clock, self.sleep_state)
 
     def configure(self, settings: "Settings") -> None:
         """Apply new settings, keeping the time and what is known of the driver."""
@@ -49,17 +50,23 @@ class Monitor:
         shift = self.alerts.shift
         self.clock.end_second()
         self.sleep.end_second(shift.at_wheel())
-        shift.kss_milli = self.sleep.kss_milli
+        shift.see_clock(self.sleep.kss_milli, self._night())
         self._sink.on_second(self.time_s, condition)
         self._hrv.end_second(self.time_s, condition)
-        self.alerts.end_second(self.time_s, condition, self.fault, senses_skin)
+        self.alerts.end_second(self.time_s, condition, self.fault, senses_skin, self.motion)
 
     def finish(self) -> None:
         """The input has ended: give out the windows still held for look-ahead."""
         self._hrv.finish()
 
+    def _night(self) -> bool:
+        """The model gives a rating only if it is on and the local time is known."""
+        if self.sleep.kss_milli is None:
+            return False
+        local_s = (self.clock.utc_s or 0) + (self.clock.offset_s or 0)
+        return NIGHT_FROM_S <= local_s % DAY_S < NIGHT_UNTIL_S
+
     def _add_window(self, window: Window) -> None:
-        shift = self.alerts.shift
-        self.judge.judge(window, shift.now_s < shift.learn_from_s)
+        self.judge.judge(window, self.alerts.shift.nap_in_window())
         self.alerts.add_window(self.time_s, window)
         self._sink.on_window(window)

@@ -1,12 +1,10 @@
-"""Stores the shift, and at the next start works out what the stop in between meant."""
+"""Keeps the shift on the disk, and brings a record of an earlier version up to date."""
 
-from edge import framing
-from edge.alerts.shift import ABSENT, DRIVING, NAPPING, UNSEEN, Shift
-from edge.alerts.timings import AT_ONCE_S, BREAK_S, DOUBT_S
-from edge.causes import RESUMED
-from edge.clock.wall import DAY_S
+from edge import causes, framing
+from edge.alerts.timings import BREAK_S
 from edge.compat import const
 from edge.disk import explain, is_missing
+from edge.restart import Restart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,15 +13,38 @@ if TYPE_CHECKING:
     from edge.disk import Disk
     from edge.monitor import Monitor
 
+    Values = dict[str, Any]
+
 _FILE = "shift"
 _FORMAT = "cabpulse-shift"
-_VERSION = const(1)
-_MAX_BYTES = const(1200)  # half as much again as the longest record
-_FIELDS = (
-    "now_s presence wheel_s away_s owed missed_until_s sleepy_until_s long_drive_until_s asked_s "
-    "hold_until_s checks_s bursts_s spare_check_s reminded_s sleep"
-)
-_CLOCK_SLACK_S = const(120)  # a stop that is more negative than this shows a clock that jumped
+_VERSION = const(2)
+_MAX_BYTES = const(1400)  # half as much again as the longest record
+
+
+def _from_version_1(values: "Values") -> None:
+    """It had a field for each concern, which held the time of its end."""
+    values["concerns"] = {
+        cause: max(0, values[name] - values["now_s"])
+        for cause, name in (
+            (causes.MISSED, "missed_until_s"),
+            (causes.SLEEPY, "sleepy_until_s"),
+            (causes.LONG_DRIVE, "long_drive_until_s"),
+        )
+    }
+    values["pending"] = values["owed"]
+    values["pressed"] = False
+    values["untimed_s"] = 0
+    values["heart"] = "gone"
+    if values["presence"] == "driving":
+        values["heart"] = "followed"
+    elif values["presence"] == "unseen" and values["owed"]:
+        values["heart"] = "vanished"
+
+
+def _migrate(values: "Values", version: int) -> None:
+    """Each step takes the values one version on."""
+    if version <= 1:
+        _from_version_1(values)
 
 
 class ShiftStore:
@@ -31,144 +52,91 @@ class ShiftStore:
 
     def __init__(self, disk: "Disk", monitor: "Monitor", every_s: int) -> None:
         """A record may be `every_s` old at a power cut. It is loaded into the monitor at once."""
-        self.problem = ""
         self.due = False  # `save` has work
         self._disk = disk
         self._monitor = monitor
         self._shift = monitor.alerts.shift
         self._every_s = every_s
         self._saved_s = 0
-        self._damage = ""
-        self._levels: "list[int] | None" = None  # while they wait for the driver's heartbeat
-        self._cut_utc_s: "int | None" = None  # while it waits for a clock
-        self._cut_wheel_s = 0
-        self._kept_wheel_s = 0  # how much of that is counted
-        self._unsaved_s = 0  # how much of the seeming stop may have been driving
-        self._stop_known = False
-        try:
-            self._load(framing.decode(disk.read(_FILE, 0, _MAX_BYTES)))
-        except (OSError, KeyError, TypeError) as error:
-            if not (isinstance(error, OSError) and is_missing(error)):
-                self.problem = self._damage = "The stored shift was damaged, so it began afresh."
+        self._saved_at_wheel = False
+        self._restart: "Restart | None" = None
+        self.problem = self._not_loaded = self._load()
 
     def end_second(self, time_s: int, timed: bool) -> None:
-        """Unless the saves are `timed` here, they go with the journal's."""
+        """Unless the saves are `timed` here, most go with the journal's."""
         shift = self._shift
-        if self._cut_utc_s is not None and self._monitor.clock.utc_s is not None:
-            self._measure_stop_late(time_s)
-        if self._levels is not None:
-            if shift.presence == DRIVING:
-                self._monitor.judge.baseline.restore(self._levels)
-                self._levels = None
-            elif time_s >= AT_ONCE_S:
-                self._doubt_stint()
+        if self._restart:
+            self._restart.end_second(time_s)
+        if shift.at_wheel() and not self._saved_at_wheel:
+            self.due = True  # or frequent power cuts could keep a whole drive from the record
         elif timed and (shift.changed or shift.away_s < BREAK_S):  # a parked box spares its disk
             wait_s = self._every_s // 5 - 1 if shift.changed else self._every_s
             self.due = self.due or time_s - self._saved_s >= wait_s
 
     def save_soon(self) -> None:
         """A host has changed the shift, and may unplug the box at once."""
-        if self._levels is not None:
-            self._doubt_stint()
+        if self._restart and self._restart.levels:
+            self._restart.stop_waiting()
         self.due = True
 
     def save(self) -> None:
         self.due = False
-        if self._levels is not None:
+        if self._restart and self._restart.levels:
             return  # so a second cut while the engine starts leaves the record as it was
-        shift, monitor = self._shift, self._monitor
-        self._saved_s, shift.changed = monitor.time_s, False
+        self._saved_s = self._monitor.time_s
+        self._saved_at_wheel = self._shift.at_wheel()
         try:
-            values = {name: getattr(shift, name) for name in _FIELDS.split()}
-            values["utc_s"] = monitor.clock.utc_s
-            values["levels"] = monitor.judge.baseline.levels()
-            content = {"format": _FORMAT, "version": _VERSION, "values": values}
+            content = {"format": _FORMAT, "version": _VERSION, "values": self._values()}
             self._disk.replace_soon(_FILE, framing.encode(content))
-            self.problem = self._damage
+            self.problem = self._not_loaded
         except OSError as error:
             self.problem = explain(error)
-        except MemoryError:  # the record is not worth the monitoring
-            shift.changed = True
-
-    def _load(self, content: "Any") -> None:
-        shift, values = self._shift, content["values"]
-        levels, utc_s = values["levels"], values["utc_s"]
-        if not (
-            (content["format"], content["version"]) == (_FORMAT, _VERSION)
-            and all(_alike(values[name], getattr(shift, name)) for name in _FIELDS.split())
-            and _alike(levels, self._monitor.judge.baseline.levels())
-            and _alike(utc_s or 0, 0)
-        ):
-            raise TypeError
-        for name in _FIELDS.split():
-            if isinstance(values[name], list):
-                getattr(shift, name)[:] = values[name]  # the sleep model holds on to its list
-            else:
-                setattr(shift, name, values[name])
-        presence, shift.presence = shift.presence, ABSENT
-        if shift.owed or presence == NAPPING:  # whoever restarts the engine may mean to drive
-            shift.owe(RESUMED)
-        self._cut_utc_s, self._cut_wheel_s = utc_s, shift.wheel_s
-        self._kept_wheel_s = shift.wheel_s
-        self._unsaved_s = 0 if presence == ABSENT else self._every_s
-        stop_s = self._stop_s(0)
-        if stop_s is not None:
-            shift.now_s += stop_s
-            shift.stay_away(max(0, stop_s - self._unsaved_s))
-            if stop_s - self._unsaved_s >= BREAK_S:
-                shift.owed = ""
-        if shift.owed and presence == UNSEEN:
-            self._monitor.alerts.expect_driver()
-        if presence == DRIVING and shift.away_s < BREAK_S:
-            self._levels = levels
-        else:
-            self._doubt_stint()
-
-    def _stop_s(self, time_s: int) -> "int | None":
-        """The stop's length, given once if the clocks on both sides of it agree."""
-        cut_s, now_s = self._cut_utc_s, self._monitor.clock.utc_s
-        if cut_s is None or now_s is None:
-            return None
-        self._cut_utc_s, stop_s = None, now_s - time_s - cut_s
-        self._stop_known = stop_s >= -_CLOCK_SLACK_S
-        return max(0, min(stop_s, DAY_S)) if self._stop_known else None
-
-    def _measure_stop_late(self, time_s: int) -> None:
-        """A clock has come after the start, and puts right what was guessed of the stop."""
-        stop_s = self._stop_s(time_s)
-        if stop_s is None or time_s >= BREAK_S:  # by then a break may have come since
+        except MemoryError:  # the record is not worth the monitoring, and is tried again later
             return
-        shift, kept_s = self._shift, self._cut_wheel_s
-        if stop_s - self._unsaved_s >= BREAK_S:
-            self._levels, kept_s, shift.long_drive_until_s = None, 0, 0
-            if shift.checks_s[0] < shift.now_s - time_s and self._monitor.alerts.idle():
-                shift.missed_until_s, shift.owed = 0, ""  # they are not of this run
-            shift.sleepy_until_s = min(shift.sleepy_until_s, shift.now_s + DOUBT_S)
-        shift.wheel_s = max(0, shift.wheel_s + kept_s - self._kept_wheel_s)
+        self._shift.mark_stored()
 
-    def _doubt_stint(self) -> None:
-        """A stop of unknown length may have been a night: keep only what brings a check sooner.
+    def _values(self) -> "Values":
+        monitor = self._monitor
+        values = self._shift.record()
+        values["sleep"] = monitor.sleep_state
+        values["utc_s"] = monitor.clock.utc_s
+        values["levels"] = monitor.judge.baseline.levels()
+        return values
 
-        A box that is off during every break never sees one, so those reasons must run out.
-        """
-        self._levels = None
-        if self._stop_known:
-            return
-        shift: Shift = self._shift
-        until_s = shift.now_s + DOUBT_S
-        shift.missed_until_s = min(shift.missed_until_s, until_s)
-        shift.sleepy_until_s = min(shift.sleepy_until_s, until_s)
-        if shift.wheel_s >= self._monitor.alerts.schedule.long_drive_s:
-            shift.long_drive_until_s = until_s
-        shift.wheel_s = self._kept_wheel_s = 0
-        if shift.presence != NAPPING:  # or else this is when the nap ends
-            shift.hold_until_s = 0
+    def _load(self) -> str:
+        """Returns why a stored record could not be used, if so."""
+        try:
+            content = framing.decode(self._disk.read(_FILE, 0, _MAX_BYTES))
+            values, version = content["values"], content["version"]
+            if content["format"] != _FORMAT or version < 1:
+                raise TypeError
+            if version > _VERSION:
+                return "The stored shift is from a later release, so it began afresh."
+            _migrate(values, version)
+            for name, model in self._values().items():
+                if name == "utc_s":
+                    _check(values[name] or 0, 0)
+                else:
+                    _check(values[name], model)
+        except (OSError, KeyError, TypeError) as error:
+            if isinstance(error, OSError) and is_missing(error):
+                return ""
+            return "The stored shift was damaged, so it began afresh."
+        self._restart = Restart(self._monitor, values, self._every_s)
+        return ""
 
 
-def _alike(value: "Any", model: "Any") -> bool:
-    """Of the model's type, and for a list, of as many small integers."""
+def _check(value: "Any", model: "Any") -> None:
+    """Raise TypeError unless it has the model's type and length, and only small integers."""
     if type(value) is not type(model):
-        return False
+        raise TypeError
     if isinstance(model, list):
-        return len(value) == len(model) and all(_alike(item, 0) for item in value)
-    return isinstance(model, str) or abs(value) <= 0x3FFFFFFF
+        if len(value) != len(model):
+            raise TypeError
+        for item in value:
+            _check(item, 0)
+    elif isinstance(model, dict):
+        for item in value.values():
+            _check(item, 0)
+    elif isinstance(model, int) and abs(value) > 0x3FFFFFFF:
+        raise TypeError

@@ -3,18 +3,24 @@
 from edge.alerts.patterns import FAULT_REMINDER, LOST_REMINDER
 from edge.alerts.timings import NEVER_S, REMINDER_GAPS_S, SLOW_REMINDER_S, STEADY_S
 from edge.causes import HARDWARE_FAULT
+from edge.records import UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from edge.alerts.journey import Journey
     from edge.alerts.signal_loss import SignalLoss
     from edge.alerts.voice import Voice
 
 
 class Reminders:
-    """Every new cause starts the reminders afresh, whatever other cause is standing."""
+    """Every new cause starts the reminders afresh, whatever other cause remains.
 
-    def __init__(self, loss: "SignalLoss", voice: "Voice") -> None:
+    Until the vehicle is under way, only a fault is news.
+    """
+
+    def __init__(self, loss: "SignalLoss", journey: "Journey", voice: "Voice") -> None:
         self._loss = loss
+        self._journey = journey
         self._voice = voice
         self._fault = ""
         self._cause = ""
@@ -25,23 +31,29 @@ class Reminders:
 
     def end_second(self, time_s: int) -> None:
         fault, cause = self._loss.fault, self._loss.cause
+        if cause and cause != HARDWARE_FAULT and not self._journey.under_way:
+            cause = self._cause
         if fault != self._fault:
             self._change(time_s, self._fault, fault, self._cause)
             self._fault = fault
         if cause != self._cause:
             self._change(time_s, self._cause, cause, fault)
             self._cause = cause
-        if cause and self._due_s is None and not self._loss.cab_may_be_empty():
+        if cause and self._due_s is None and not self._cab_may_be_empty():
             self.start_over(time_s)  # a driver is back, but the cause has not gone
 
     def due(self, time_s: int) -> bool:
-        return self._due_s is not None and time_s >= self._due_s and not self._loss.recovering()
+        if self._due_s is None or time_s < self._due_s or self._loss.recovering():
+            return False
+        return self._journey.under_way or bool(self._fault) or self._cause == HARDWARE_FAULT
 
     def give(self, time_s: int) -> "tuple[int, ...]":
         """The sound to play now. The signal's cause comes first, as the driver can mend it."""
         self._last_s, self._told = time_s, True
         self._plan(time_s)
-        return FAULT_REMINDER if (self._cause or self._fault) == HARDWARE_FAULT else LOST_REMINDER
+        if self._cause and self._cause != HARDWARE_FAULT and self._journey.under_way:
+            return LOST_REMINDER
+        return FAULT_REMINDER
 
     def start_over(self, time_s: int) -> None:
         self._given, self._due_s = 0, time_s
@@ -49,11 +61,11 @@ class Reminders:
         if self._told:
             self._plan(self._last_s)
 
-    def acknowledge(self) -> bool:
-        """Skip the early repeats. False if there is nothing to acknowledge, as none has sounded."""
+    def acknowledge(self) -> str:
+        """Skip the early repeats. Returns the cause, if a reminder of it has sounded."""
         if self._due_s is not None and self._due_s - self._last_s < SLOW_REMINDER_S:
             self.postpone(self._last_s)
-        return self._told
+        return (self._cause or self._fault) if self._told else ""
 
     def postpone(self, time_s: int) -> None:
         """Count the long gap from this time, but never put off the first reminder."""
@@ -69,9 +81,13 @@ class Reminders:
         if new:
             self.start_over(time_s)
 
+    def _cab_may_be_empty(self) -> bool:
+        """A moving vehicle has a driver, and a standing one has the reminder when it moves."""
+        return self._journey.motion == UNKNOWN and self._loss.cab_may_be_empty()
+
     def _plan(self, time_s: int) -> None:
         loss = self._loss
-        empty = loss.cab_may_be_empty()
+        empty = self._cab_may_be_empty()
         pressing = loss.driver_seen if empty else loss.fault or loss.heartbeat_lost()
         if pressing and self._given < len(REMINDER_GAPS_S):
             self._due_s = time_s + REMINDER_GAPS_S[self._given]

@@ -1,4 +1,4 @@
-"""Notices that the driver is not being monitored, and names the cause."""
+"""Says whether the heart can be followed, and if not, names the cause."""
 
 from edge import causes
 from edge.alerts.timings import (
@@ -25,6 +25,12 @@ from edge.records import (
     NOISY,
     STRAP_QUIET,
 )
+
+# The heart's signal, as one value.
+FOLLOWED = "followed"
+UNJUDGED = "unjudged"  # there is a heartbeat, but too poor or irregular a one to judge
+VANISHED = "vanished"  # there is none, though the source says that it is still on the skin
+GONE = "gone"  # there is none, or not yet a steady one
 
 _NO_HEARTBEAT = {
     LEAD_OFF: causes.ELECTRODE_OFF,
@@ -64,13 +70,14 @@ class SignalLoss:
 
     def __init__(self) -> None:
         self.lost_after_s = 0
+        self.heart = GONE
         self.fault = ""
         self.cause = ""
         self.off_body = False  # in the last second, as far as the source can tell
         self.driver_seen = False
         self.no_heartbeat_s = 0  # seconds in a row
         self.empty_s = 0  # the same, but for those in which the electrodes show a driver
-        self._heartbeat_s = 0
+        self.heartbeat_s = 0  # seconds in a row with one
         self._presence = 0
         self._faults = _Spell(FAULT_AFTER_S)
         self._gaps = _Spell(FAULT_AFTER_S)
@@ -105,26 +112,17 @@ class SignalLoss:
         self._follow_heartbeat(condition)
         step = -_PRESENCE_DRAIN if self.no_heartbeat_s else 1
         self._presence = max(0, min(self._presence + step, _PRESENCE_MOST))
-        self.empty_s = 0 if self.vanished() or not self.no_heartbeat_s else self.empty_s + 1
         self._follow_windows()
         self.cause = self._missing or self._absence or self._unjudged
+        self.heart = self._heart()
+        self.empty_s = 0 if self.heart == VANISHED or not self.no_heartbeat_s else self.empty_s + 1
 
     def heartbeat_lost(self) -> bool:
-        """The signal does not show a driver."""
-        if self._presence >= _PRESENT_FROM:
-            return False
-        return bool(self._missing or self._absence) or not self.driver_seen
-
-    def vanished(self) -> bool:
-        """The driver's heartbeat has gone, though the source says that it is still on the skin."""
-        gone = bool(self._absence) or self._heartless_s >= VANISHED_S
-        return self._on_skin and self.driver_seen and gone and self._presence < _PRESENT_FROM
+        return self.heart == GONE or self.heart == VANISHED
 
     def cab_may_be_empty(self) -> bool:
         """The cause is what a driver who got out would leave behind."""
-        if self._missing or self.fault or self.vanished():
-            return False
-        return bool(self._absence) and self.heartbeat_lost()
+        return self.heart == GONE and bool(self._absence) and not (self._missing or self.fault)
 
     def recovering(self) -> bool:
         """The cause has just gone, though not yet for long enough to be sure."""
@@ -133,21 +131,31 @@ class SignalLoss:
         if self.fault and not self._faults.good_s:
             return False
         if self._absence:
-            return self._heartbeat_s > 0
+            return self.heartbeat_s > 0
         return not (self._unjudged and self._reason)
+
+    def _heart(self) -> str:
+        if self._presence < _PRESENT_FROM:
+            if not self.driver_seen:
+                return GONE
+            if self._on_skin and (self._absence or self._heartless_s >= VANISHED_S):
+                return VANISHED
+            if self._missing or self._absence:
+                return GONE
+        return UNJUDGED if self.cause else FOLLOWED
 
     def _follow_heartbeat(self, condition: str) -> None:
         if condition == GOOD or condition == NOISY:  # noqa: SIM109 (a tuple would allocate)
             self.no_heartbeat_s = 0
-            self._heartbeat_s += 1
-            if self._heartbeat_s >= STEADY_S:
+            self.heartbeat_s += 1
+            if self.heartbeat_s >= STEADY_S:
                 self.driver_seen = True
                 self._dead_s = self._heartless_s = self._off_body_s = 0
                 self._absence = ""
             elif not self.driver_seen:
                 self._heartless_s += 1  # the time for fitting runs out through any flicker
             return
-        self._heartbeat_s = 0
+        self.heartbeat_s = 0
         self.no_heartbeat_s += 1
         if condition == LOST:
             return

@@ -5,7 +5,18 @@ What can be heard is bounded by `transitions` and `timings`, whatever the scores
 """
 
 from edge import causes
+from edge.alerts.button_health import (
+    BUTTON_TRANSITIONS,
+    FAILED,
+    FAULTY,
+    IGNORED,
+    NONE,
+    READY,
+    UNANSWERED,
+    WORKED,
+)
 from edge.alerts.cues import Cues
+from edge.alerts.journey import Journey
 from edge.alerts.patterns import (
     ALARM_STAGES,
     CHECK_CALL,
@@ -16,12 +27,13 @@ from edge.alerts.patterns import (
     SLEEPY_NOTED,
     START_CHIRP,
 )
+from edge.alerts.presence import ABSENT, CERTAIN, STRONG, WEAK, evidence_of
+from edge.alerts.reasons import CAUSE, WORDS
 from edge.alerts.reminders import Reminders
 from edge.alerts.schedule import Schedule, burst_allowed
-from edge.alerts.shift import ABSENT, NAPPING, UNSEEN, UNTIL_BREAK, Shift
+from edge.alerts.shift import Shift
 from edge.alerts.signal_loss import SignalLoss
 from edge.alerts.timings import (
-    AFTER_NAP_S,
     ALARM_S,
     ALARM_STAGE_S,
     BURST_S,
@@ -43,6 +55,8 @@ from edge.alerts.transitions import (
     CAB_EMPTY,
     CHECK,
     CHECK_DUE,
+    DOUBTFUL_TIMEOUT,
+    DRIVE_OFF,
     HOLD,
     LET_GO,
     LOSS,
@@ -59,21 +73,16 @@ from edge.alerts.transitions import (
     WATCHING,
 )
 from edge.alerts.voice import Voice
-from edge.records import DROWSY, LEARNING, LOST
+from edge.records import DROWSY, LEARNING, LOST, MOVING, STANDING, UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from edge.alerts.reasons import Row
     from edge.records import Sink, Window
     from edge.settings.table import Settings
-
-# The button. In all but BUTTON_READY the box works as if it had none.
-BUTTON_NONE = "none"
-BUTTON_READY = "ready"
-BUTTON_FAULTY = "faulty"  # it cannot be read, or has not been pressed since it stuck
-BUTTON_UNANSWERED = "unanswered"  # an alarm ran its whole course, so a wire may be broken
 
 # The states that time out: after how long, and the sound that each begins with.
 _TIMED: "dict[str, tuple[int, tuple[int, ...]]]" = {
@@ -91,26 +100,30 @@ class StateMachine:
     def __init__(self, settings: "Settings", sink: "Sink", on_answer: "Callable[[], None]") -> None:
         """`on_answer` is called when the driver has shown the heart's signs to be wrong."""
         self.state = WATCHING
-        self.button = BUTTON_READY if settings["alerts.button"] else BUTTON_NONE
-        self.answer_time_left = False  # set while a late main loop still owes the driver some
+        self.button = READY if settings["alerts.button"] else NONE
+        self.answer_time_left = False  # set while a late main loop must still allow the driver some
         self.shift = Shift()
         self.schedule = Schedule(self.shift)
+        self.journey = Journey()
         self._on_answer = on_answer
         self._voice = Voice(sink)
         self._loss = SignalLoss()
-        self._reminders = Reminders(self._loss, self._voice)
+        self._reminders = Reminders(self._loss, self.journey, self._voice)
         self._cues = Cues(self.shift, self._voice)
         self._entered_s = 0
         self._driver_state = LEARNING
+        self._evidence = WEAK  # the best since the box was last idle
         self._check_cause = ""  # of the latest check
-        self._delay_ms = 0  # of its answer
-        self._pressed_at_wheel = False  # the slump itself can pull an electrode off
+        self._delay_ms = 0  # of the latest press
+        self._pressed_in = WATCHING  # the state that it came in
+        self._pressed_by_driver = False  # noted then, as a slump can itself pull an electrode off
         self._alerted = False  # a drowsiness alert awaits its `cleared`
         self.configure(settings)
 
     def configure(self, settings: "Settings") -> None:
         self._nap_s = 60 * settings["alerts.nap_min"]
         self._loss.lost_after_s = settings["alerts.lost_after_s"]
+        self.shift.configure(settings)
         self.schedule.configure(settings)
         self._cues.configure(settings)
 
@@ -127,15 +140,15 @@ class StateMachine:
 
     def status(self) -> "dict[str, Any]":
         """Fit for JSON. There is a `next_check` if the box would now ask, and is not asking."""
-        shift, next_check = self.shift, None
-        if self._will_ask():
-            row = self.schedule.next_check()
-            words = causes.WORDS.get(row[0], shift.drowsy_signs)
-            next_check = {"in_s": self.schedule.wait_s(row), "cause": row[0], "reason": words}
+        shift, row, next_check = self.shift, self._next_check(), None
+        if row:
+            words = row[WORDS] or shift.drowsy_signs
+            next_check = {"in_s": self.schedule.wait_s, "cause": row[CAUSE], "reason": words}
         return {
             "alerting": self.state,
             "button": self.button,
             "presence": shift.presence,
+            "motion": self.journey.motion,
             "wheel_s": shift.wheel_s,
             "next_check": next_check,
         }
@@ -145,7 +158,7 @@ class StateMachine:
         self._voice.time_s = time_s
         self._loss.add_window(window.reason)
         self._cues.add_window(window)
-        self.shift.drowsy_signs = window.drowsy_signs
+        self.shift.see_signs(window.drowsy_signs)
         if window.state != self._driver_state:
             self._driver_state = window.state
             self._voice.say("state", window.state, window.state)
@@ -153,20 +166,24 @@ class StateMachine:
             self._clear(causes.PASSED)
         window.kss_milli = self.shift.kss_milli
         window.next_check_in_s, window.next_check_cause = None, ""
-        if self._will_ask():
-            row = self.schedule.next_check()
-            window.next_check_in_s = time_s - window.end_s + max(0, self.schedule.wait_s(row) - 1)
-            window.next_check_cause = row[0]
+        row = self._next_check()
+        if row:
+            window.next_check_in_s = time_s - window.end_s + max(0, self.schedule.wait_s - 1)
+            window.next_check_cause = row[CAUSE]
 
     def end_second(
-        self, time_s: int, condition: str, fault: bool, senses_skin: bool = False
+        self,
+        time_s: int,
+        condition: str,
+        fault: bool,
+        senses_skin: bool = False,
+        motion: str = UNKNOWN,
     ) -> None:
         """Let a second pass. `fault` is true while the hardware is at fault."""
         loss, voice = self._loss, self._voice
         voice.time_s = time_s
         loss.end_second(condition, fault, senses_skin)
-        self._reminders.end_second(time_s)
-        self.shift.end_second(loss, condition == LOST, self.idle())
+        self._follow_driver(motion, condition == LOST)
         if self.state in _TIMED:
             self._escalate(time_s - self._entered_s)
             return
@@ -176,73 +193,76 @@ class StateMachine:
             if self.state == UNMONITORED and self._reminders.due(time_s):
                 voice.play(self._reminders.give(time_s))
             else:
-                self._cues.give(self.button == BUTTON_FAULTY, self.state == WATCHING)
+                monitored = self.state == WATCHING
+                self._cues.give(self.button == FAULTY, monitored, self.journey.under_way)
 
     def press(self, delay_ms: int) -> None:
         """The button went down, this long after a check began if one is waiting."""
-        shift, loss, voice = self.shift, self._loss, self._voice
-        self._set_button(BUTTON_READY)
-        if shift.presence == ABSENT and not loss.off_body:
-            shift.presence = UNSEEN
-        self._delay_ms, self._pressed_at_wheel = delay_ms, shift.at_wheel()
+        voice = self._voice
+        self._fire_button(WORKED)
+        self._delay_ms = delay_ms
+        self._pressed_in = self.state
+        self._pressed_by_driver = self.shift.presence != ABSENT or not self._loss.off_body
         if self.state == NAP:
             if voice.time_s - self._entered_s <= NAP_DEAF_S:
                 return
             voice.play(START_CHIRP)
         elif self.state == UNMONITORED:
-            if self._reminders.acknowledge():
-                voice.say("acknowledged", loss.cause or loss.fault)
+            cause = self._reminders.acknowledge()
+            if cause:
+                voice.say("acknowledged", cause)
                 voice.play(SILENCE)
         elif self.alarming() or self.state == BURST:
             voice.say("acknowledged", DROWSY, DROWSY)
             self._clear(causes.ENDED_BY_PRESS)
-            shift.hold_until_s = shift.now_s + CHECK_GAP_S
+            self.shift.acknowledge_alarm()
         self._fire(PRESS)
 
     def release(self, sleepy: bool = False) -> None:
         """The button came up within ten seconds, after a long press if the driver is `sleepy`."""
+        self.shift.press(self.journey.motion == STANDING)
         if self.state == ANSWERING:
             self._voice.say("answered", "", "%d.%d s" % divmod(self._delay_ms // 100, 10))
             if self._check_cause == causes.HEART and not sleepy:
                 self._on_answer()
-            self.shift.drowsy_signs = ""
+            self.shift.answer(self._pressed_in == SECOND_CALL)
             self._fire(RELEASE)
         if sleepy:
             self.mark_sleepy()
 
     def hold(self) -> None:
         """The button has been down for ten seconds, as under a driver who has slumped onto it."""
-        someone = self._pressed_at_wheel or self.shift.at_wheel() or not self.idle()
+        someone = self._pressed_by_driver or self.shift.presence != ABSENT or not self.idle()
         if someone and self._fire(HOLD):
+            self.shift.miss_check()
             self._alert(causes.HELD_DOWN)
 
     def let_go(self) -> None:
         """The button came up after that."""
-        if self.alarming() and self.button == BUTTON_READY:
+        if self.alarming() and self.button == READY:
             self._clear(causes.ENDED_BY_LETTING_GO)
-            self._ask(causes.LET_GO, LET_GO)
+            self._evidence = max(self._evidence, STRONG)
+            self._ask(LET_GO, causes.LET_GO, "")
 
     def mark_sleepy(self) -> None:
         """The driver's own word, which Baulk and others (2001) found a better guide than a test."""
-        self.shift.sleepy_until_s, self.shift.changed = UNTIL_BREAK, True
+        self.shift.press(self.journey.motion == STANDING)
+        self.shift.raise_concern(causes.SLEEPY)
         self._voice.say("sleepy", "", "the driver's own mark")
         if self.idle():
             self._voice.play(SLEEPY_NOTED)
 
     def begin_nap(self) -> bool:
         """Be silent for a while. It takes a working button to answer the check that ends that."""
-        if self.button == BUTTON_READY and self._fire(THREE_PRESSES):
-            shift = self.shift
-            shift.presence, shift.changed = NAPPING, True
-            shift.hold_until_s = shift.now_s + self._nap_s
-            shift.learn_from_s = UNTIL_BREAK
-            self._voice.say("nap", "begun")
-            self._voice.play(NAP_BEGUN)
-            return True
-        return False
+        if self.button != READY or self.journey.motion == MOVING or not self._fire(THREE_PRESSES):
+            return False
+        self.shift.begin_nap(self._nap_s)
+        self._voice.say("nap", "begun")
+        self._voice.play(NAP_BEGUN)
+        return True
 
     def expect_driver(self) -> None:
-        """A restart cut off a check for a driver who had no heartbeat to show."""
+        """A restart came while a driver had electrodes on, and no heartbeat to show."""
         self._loss.driver_seen = True
 
     def battery_low(self) -> None:
@@ -251,101 +271,141 @@ class StateMachine:
 
     def receiver_failed(self) -> None:
         """The GPS receiver has gone quiet."""
-        self._cues.receiver_failed = True
+        self._cues.receiver_failed()
 
     def button_failed(self) -> None:
         """The button is stuck, or its pin cannot be read."""
-        self._set_button(BUTTON_FAULTY)
+        self._fire_button(FAILED)
         if self._fire(BUTTON_FAILED) and self.state == BURST:
             self._alert(causes.NO_ANSWER)
 
     def button_restored(self) -> None:
         """Its pin can be read again. One that was stuck must prove itself by a press."""
-        self._set_button(BUTTON_READY)
+        self._fire_button(WORKED)
+
+    def _follow_driver(self, motion: str, blind: bool) -> None:
+        shift, voice = self.shift, self._voice
+        if motion != self.journey.motion:
+            voice.say("motion", motion)
+        self.journey.end_second(motion)
+        if motion == MOVING and self._fire(DRIVE_OFF):
+            voice.play(START_CHIRP)
+        self._reminders.end_second(voice.time_s)
+        idle = self.idle()
+        if shift.end_second(self._loss, motion, blind, idle):
+            voice.say("break", "", "15 minutes away from the wheel")
+        evidence = evidence_of(shift.heart, self.state == NAP, motion)
+        self._evidence = evidence if idle else max(self._evidence, evidence)
 
     def _fire(self, trigger: str) -> bool:
         """Follow the table, and do what leaving one state and entering the next always bring."""
-        old, shift, voice = self.state, self.shift, self._voice
+        old, voice = self.state, self._voice
         state = TRANSITIONS[old].get(trigger)
         if state is None:
             return False
-        self.state, self._entered_s = state, voice.time_s
+        self.state = state
+        self._entered_s = voice.time_s
         if old == NAP:
-            shift.presence, shift.changed = UNSEEN, True
-            shift.hold_until_s = shift.now_s + CHECK_GAP_S
-            shift.learn_from_s = shift.now_s + AFTER_NAP_S
+            self.shift.end_nap(CHECK_GAP_S if trigger == PRESS else 0)
             voice.say("nap", "ended")
-        if state == CHECK or state == ALARM:  # noqa: SIM109 (a tuple would allocate)
-            shift.owed, shift.changed = causes.REPEAT, True  # until it is settled
-        elif state == BURST or (state == WATCHING and old != UNMONITORED):
-            shift.owed, shift.changed = "", True
-        if state == ALARM:
-            shift.missed_until_s = UNTIL_BREAK
-        elif state == BURST:
-            shift.note(shift.bursts_s)
+        if state == BURST:
+            self.shift.burst()
         if state in _TIMED or old in _TIMED:
             voice.play(_TIMED[state][1] if state in _TIMED else SILENCE)
         return True
 
-    def _will_ask(self) -> bool:
-        someone = self.idle() and self.shift.at_wheel() and not self._loss.off_body
-        return self.button == BUTTON_READY and (someone or self.state == NAP)
+    def _fire_button(self, trigger: str) -> None:
+        button = BUTTON_TRANSITIONS[self.button].get(trigger)
+        if button:
+            self.button = button
+            self._voice.say("button", button)
+
+    def _can_ask(self) -> bool:
+        return self.button == READY or self.button == UNANSWERED
+
+    def _someone_to_prompt(self) -> bool:
+        """A driver whose sensor has just come off may be getting out, unless more shows one."""
+        shift = self.shift
+        leaving = self._loss.off_body and not shift.pressed and self.journey.motion != MOVING
+        return self.idle() and shift.presence != ABSENT and not leaving
+
+    def _next_check(self) -> "Row | None":
+        if self._can_ask() and (self.state == NAP or self._someone_to_prompt()):
+            return self.schedule.next_check(self.journey.under_way)
+        return None
 
     def _prompt(self) -> None:
         """Begin a check or, without a button, a burst, if one is due."""
         shift = self.shift
-        if self._will_ask():
-            row = self.schedule.next_check()
-            if not self.schedule.wait_s(row):
-                self._ask(row[0], CHECK_DUE)
-        elif self.button != BUTTON_READY and shift.at_wheel() and not self._loss.off_body:
-            if shift.owed == causes.VANISHED:
-                cause = causes.VANISHED_ALERT
-            elif shift.owed and self.button == BUTTON_FAULTY:
-                cause = causes.NO_ANSWER
-            elif self._driver_state == DROWSY and shift.drowsy_signs:
-                cause = causes.HEART_ALERT
-            else:
-                return
-            if burst_allowed(shift) and self._fire(BURST_DUE):
+        if not self._can_ask():
+            cause = self._burst_cause()
+            if cause and self._someone_to_prompt() and burst_allowed(shift):
+                self._fire(BURST_DUE)
                 self._alert(cause)
+        elif shift.now_s >= shift.hold_until_s:
+            row = self._next_check()
+            if row and not self.schedule.wait_s:
+                self._ask(CHECK_DUE, row[CAUSE], row[WORDS] or shift.drowsy_signs)
 
-    def _ask(self, cause: str, trigger: str) -> None:
+    def _burst_cause(self) -> str:
+        shift = self.shift
+        if shift.pending == causes.VANISHED:
+            return causes.VANISHED_ALERT
+        if not self.journey.under_way:
+            return ""
+        if shift.pending and self.button == FAULTY:
+            return causes.NO_ANSWER
+        return causes.HEART_ALERT if self._driver_state == DROWSY and shift.drowsy_signs else ""
+
+    def _ask(self, trigger: str, cause: str, words: str) -> None:
         shift, loss = self.shift, self._loss
-        if cause == causes.VANISHED and shift.now_s < self.schedule.room_s():
-            shift.spare_check_s = shift.now_s
-        shift.note(shift.checks_s)
-        shift.asked_s, shift.hold_until_s = shift.now_s, shift.now_s + CHECK_GAP_S
-        if loss.cause and not (loss.fault or loss.heartbeat_lost()):
+        self._fire(trigger)
+        shift.ask(cause == causes.VANISHED and shift.now_s < self.schedule.room_s())
+        if loss.cause and not loss.fault:
             self._reminders.postpone(self._voice.time_s)  # the checks now serve this driver
         self._check_cause = cause
-        self._fire(trigger)
-        self._voice.say("check", cause, causes.WORDS.get(cause, shift.drowsy_signs))
+        self._voice.say("check", cause, words)
 
     def _escalate(self, elapsed_s: int) -> None:
-        state, shift, loss = self.state, self.shift, self._loss
-        gone_s = loss.empty_s if loss.heartbeat_lost() else 0
-        if state == ALARM:
-            gone_s = min(gone_s, elapsed_s)
-        if gone_s >= NO_HEARTBEAT_S and self._fire(CAB_EMPTY):
-            shift.presence = ABSENT
-            shift.owe(causes.REPEAT)
+        state = self.state
+        if self._cab_seems_empty(elapsed_s) and self._fire(CAB_EMPTY):
+            self.shift.leave_alarm()
             self._clear(causes.EMPTY_CAB)
             self._reminders.start_over(self._voice.time_s)
         elif elapsed_s >= _TIMED[state][0] and not (self.answer_time_left and self.calling()):
-            self._fire(TIMEOUT)
-            if state == SECOND_CALL:
-                self._alert(causes.NO_ANSWER)
-            elif state == SLOW_ALARM:
-                shift.note(shift.bursts_s)
-                self._clear(causes.RAN_OUT)
-                self._set_button(BUTTON_UNANSWERED)
+            self._time_out()
         elif state == ALARM:
             period_s, pattern = ALARM_STAGES[min(elapsed_s // ALARM_STAGE_S, len(ALARM_STAGES) - 1)]
             if elapsed_s % period_s == 0:
                 self._voice.play(pattern)
         elif state == SLOW_ALARM and elapsed_s % SLOW_ALARM_EVERY_S == SLOW_ALARM_EVERY_S // 2:
             self._voice.play(DROWSY_BURST)
+
+    def _cab_seems_empty(self, elapsed_s: int) -> bool:
+        loss = self._loss
+        if self._evidence == CERTAIN or not loss.heartbeat_lost():
+            return False
+        empty_s = min(loss.empty_s, elapsed_s) if self.state == ALARM else loss.empty_s
+        return empty_s >= NO_HEARTBEAT_S
+
+    def _time_out(self) -> None:
+        state, shift = self.state, self.shift
+        if state == SECOND_CALL:
+            shift.miss_check()
+            doubtful = self.button == UNANSWERED or self._evidence == WEAK
+            self._fire(DOUBTFUL_TIMEOUT if doubtful else TIMEOUT)
+            self._alert(causes.NO_ANSWER)
+            return
+        self._fire(TIMEOUT)
+        if state == SLOW_ALARM:
+            shift.count_from(shift.now_s)
+            shift.burst()
+            self._clear(causes.RAN_OUT)
+            self._fire_button(IGNORED)
+        elif state == BURST and self._evidence == WEAK:
+            self._clear(causes.EMPTY_CAB)
+        if self.idle() and self.button == UNANSWERED:
+            self._cues.button_doubted = True
 
     def _alert(self, cause: str) -> None:
         self._alerted = True
@@ -355,8 +415,3 @@ class StateMachine:
         if self._alerted:
             self._alerted = False
             self._voice.say("cleared", cause)
-
-    def _set_button(self, button: str) -> None:
-        if button != self.button:
-            self.button = button
-            self._voice.say("button", button)

@@ -5,8 +5,7 @@ from edge.compat import const
 HOUR_S = const(3600)
 
 # The button.
-LONG_PRESS_MS = const(1500)  # held from this long to LONGEST_PRESS_MS, it says "I feel sleepy"
-LONGEST_PRESS_MS = const(6000)
+LONG_PRESS_MS = const(1500)  # held this long and let go before STUCK_MS, it says "I feel sleepy"
 STUCK_MS = const(10_000)
 
 # A nap.
@@ -23,13 +22,13 @@ CHECK_S = const(6)  # the call and the time to answer it, in whole seconds of si
 SECOND_CALL_S = const(7)
 ALARM_STAGE_S = const(10)
 ALARM_S = const(180)
-SLOW_ALARM_S = const(420)  # ten minutes in all; then the button is presumed broken
+SLOW_ALARM_S = const(420)  # ten minutes in all; then the button is in doubt
 SLOW_ALARM_EVERY_S = const(60)
 NO_HEARTBEAT_S = const(120)  # ends an alarm, as the cab may be empty
 
 # How often the box may ask.
 CHECK_GAP_S = const(270)  # after a check or an alarm, before the heart brings another forward
-TIRED_S = const(900)
+SOON_S = const(900)
 CLOSEST_ROUTINE_S = const(600)  # any closer could not keep to the bounds below
 CHECKS_AN_HOUR = {"low": 6, "normal": 8, "high": 12}
 
@@ -39,10 +38,17 @@ BURST_GAP_S = const(600)
 BURSTS_AN_HOUR = const(4)
 
 # Time at the wheel.
-BREAK_S = const(900)  # this long without a heartbeat
+BREAK_S = const(900)  # this long away from it
+AFTER_REST_S = const(7200)  # of driving, for which sleepiness before a break brings checks closer
+LONG_REST_S = const(28800)  # time for a night's sleep, which ends every concern
 REST_REMINDER_EVERY_S = const(1800)  # the break reminder and the fatigue alert together
 AT_ONCE_S = const(30)  # a steady heartbeat this soon after a restart is the same driver's
 DOUBT_S = const(7200)  # how long a reason for concern outlasts a stop of unknown length
+NIGHT_FROM_S = const(3600)  # after local midnight
+NIGHT_UNTIL_S = const(21600)
+
+# The vehicle.
+PULLING_OUT_S = const(30)  # from the end of a stop until a sound may begin
 
 # Lost monitoring.
 FAULT_AFTER_S = const(10)  # time enough for the main loop to restart the chip unheard

@@ -1,20 +1,14 @@
 """Debounces the button, and names what the driver does with it."""
 
-from edge.alerts.timings import (
-    LONG_PRESS_MS,
-    LONGEST_PRESS_MS,
-    NAP_PRESSES_MS,
-    NAP_QUIET_MS,
-    STUCK_MS,
-)
+from edge.alerts.timings import LONG_PRESS_MS, NAP_PRESSES_MS, NAP_QUIET_MS, STUCK_MS
 from edge.compat import const
 from edge.timebase import elapsed_ms
 
 NOTHING = const(0)
 PRESSED = const(1)  # it has gone down
 RELEASED = const(2)  # it has come up
-LONG_PRESS = const(3)  # it has come up after about two seconds
-HELD = const(4)  # it has stayed down for ten
+LONG_PRESS = const(3)  # it has come up after a second and a half or more
+HELD = const(4)  # it has stayed down for ten seconds
 LET_GO = const(5)  # it has come up after that
 
 STEADY_MS = const(30)  # longer than contact bounce, shorter than the quickest tap
@@ -89,4 +83,4 @@ class Button:
         if stuck:
             return LET_GO
         held_ms = elapsed_ms(self._since_ms, self.down_ms)
-        return LONG_PRESS if LONG_PRESS_MS <= held_ms <= LONGEST_PRESS_MS else RELEASED
+        return LONG_PRESS if held_ms >= LONG_PRESS_MS else RELEASED

@@ -25,12 +25,12 @@ _ALERTING = {
 _BUTTONS = {
     "none": "off, as no button is fitted",
     "faulty": "off until the faulty button is pressed again",
-    "unanswered": "off until the next press, as an alarm went unanswered; check the button's wires",
+    "unanswered": "no alarm until the next press, as one went unanswered; check the button's wires",
 }
 _PRESENCES = {
     "driving": "a driver is there",
     "unseen": "somebody is there, but no heartbeat is found",
-    "parked": "the vehicle is parked",
+    "parked": "somebody is there, and the vehicle stands",
     "napping": "the driver is taking a nap",
     "absent": "nobody is there",
 }
@@ -131,9 +131,13 @@ def _next_check(status: Message) -> str:
     if due := status["next_check"]:
         when = f"in {span(due['in_s'])}" if due["in_s"] else "now"
         return f"{when} ({due['reason']})"
-    if status["button"] != "ready":
+    if status["button"] in ("none", "faulty"):
         return "none, as the box has no working button"
-    return "after this one" if status["alerting"] in _ALERTING else "none until a driver is there"
+    if status["alerting"] in _ALERTING:
+        return "after this one"
+    if status.get("motion") in ("standing", "moving"):
+        return "none until the vehicle is under way"
+    return "none until a driver is there"
 
 
 def _shift(status: Message) -> str:

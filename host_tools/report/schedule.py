@@ -6,6 +6,7 @@ import numpy as np
 
 from edge import causes
 from host_tools.trip.durations import span
+from host_tools.trip.events import WORDS
 from host_tools.trip.record import WINDOW_STEP_S, TripRecord
 
 _HEART_WORDS = "the heart shows signs of drowsiness"
@@ -13,7 +14,7 @@ _HEART_WORDS = "the heart shows signs of drowsiness"
 
 def _reason(cause: str) -> str:
     """In words, without the kind that they begin with. A later release's cause keeps its name."""
-    words = _HEART_WORDS if cause == causes.HEART else causes.WORDS.get(cause, cause)
+    words = _HEART_WORDS if cause == causes.HEART else WORDS.get(cause, cause)
     rating = {causes.KSS_6: " (6 or more)", causes.KSS_7: " (7 or more)"}.get(cause, "")
     return words.split(": ", 1)[-1] + rating
 

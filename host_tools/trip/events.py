@@ -3,13 +3,17 @@
 from typing import NamedTuple
 
 from edge import causes
+from edge.alerts import reasons
 from edge.causes import code_of
 from edge.records import DROWSY, STRESS
 
+WORDS = causes.WORDS | {
+    row[reasons.CAUSE]: row[reasons.WORDS] for row in reasons.REASONS if row[reasons.WORDS]
+}
 # The journals of releases 0.1 and 0.2 hold words and no codes. When the words of a cause change,
 # those that such a journal may hold go here.
 _FORMER_WORDS = {"fault: the ECG hardware is not working": causes.HARDWARE_FAULT}
-_BY_WORDS = {words: cause for cause, words in causes.WORDS.items()} | _FORMER_WORDS
+_BY_WORDS = {words: cause for cause, words in WORDS.items()} | _FORMER_WORDS
 _NAMED_IN_DETAIL = ("state", "button", "fault", "fault_cleared", "nap", "motion")
 # The words of these begin with a kind, and go on as the rule in use chose.
 _BY_KIND = {

@@ -1,6 +1,6 @@
 """The Karolinska Sleepiness Scale, in the words that the commands and the report share."""
 
-from edge.alerts.schedule import SLEEPY_KSS_MILLI, TIRED_KSS_MILLI
+from edge.alerts.reasons import SLEEPY_KSS_MILLI, TIRED_KSS_MILLI
 
 CAUTION_KSS, FATIGUE_KSS = TIRED_KSS_MILLI // 1000, SLEEPY_KSS_MILLI // 1000
 KSS_WORDS = {1: "extremely alert", 3: "alert", 5: "neither", 7: "sleepy", 9: "fighting sleep"}

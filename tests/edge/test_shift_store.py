@@ -136,8 +136,9 @@ def test_version_1_opens_whole(tmp_path):
     shutil.copy(Path(__file__).with_name("version-1.shift"), tmp_path / "shift")
     shift, store = loaded(tmp_path)
     assert not store.problem
-    assert (shift.wheel_s, shift.checks_s[0], shift.owed) == (1804, 1799, "resumed")
-    assert shift.missed_until_s > shift.now_s == 1813 and any(shift.sleep)
+    assert (shift.wheel_s, shift.checks_s[0], shift.pending) == (1804, 1799, "resumed")
+    assert shift.concerns["routine.missed"] > 86400 and shift.now_s == 1813
+    assert store._monitor.sleep_state[0] == 1285240 and store._restart.levels[0] == 181
 
 
 def test_a_cut_at_any_byte_leaves_the_old_record_or_the_new(tmp_path, monkeypatch):
@@ -160,7 +161,7 @@ def test_a_cut_at_any_byte_leaves_the_old_record_or_the_new(tmp_path, monkeypatc
         lambda line: b"",
         lambda line: line.replace(b"1804", b"1805"),
         lambda line: framing.encode([1]),
-        lambda line: framing.encode(framing.decode(line) | {"version": 2}),
+        lambda line: framing.encode(framing.decode(line) | {"version": 0}),
         lambda line: framing.encode(eval(str(framing.decode(line)).replace("1804", "'x'"))),
     ],
 )
@@ -168,7 +169,7 @@ def test_a_damaged_record_means_a_fresh_start_and_a_note(tmp_path, spoil):
     line = Path(__file__).with_name("version-1.shift").read_bytes()
     (tmp_path / "shift").write_bytes(spoil(line))
     shift, store = loaded(tmp_path)
-    assert "damaged" in store.problem and (shift.wheel_s, shift.owed) == (0, "")
+    assert "damaged" in store.problem and (shift.wheel_s, shift.pending) == (0, "")
 
 
 def test_the_program_stores_the_shift_as_it_goes_even_with_no_journal(tmp_path):
@@ -178,9 +179,11 @@ def test_the_program_stores_the_shift_as_it_goes_even_with_no_journal(tmp_path):
     assert Bench(tmp_path).run(15).request("status")["wheel_s"] > 30
 
 
-def test_a_pico_stores_the_shift_only_when_it_writes_the_journal(tmp_path):
+def test_a_pico_stores_the_shift_when_a_driver_comes_and_then_only_with_the_journal(tmp_path):
     box = Bench(tmp_path, steady_ecg(60), "pico").run(40)
-    assert not list(tmp_path.iterdir())
+    box.rig.port.disk.close()
+    assert [file.name for file in tmp_path.iterdir()] == ["shift"]
+    assert loaded(tmp_path)[0].wheel_s == 1
     box.request("trips", flush=True)
     box.rig.port.disk.close()
     assert loaded(tmp_path)[0].wheel_s > 25

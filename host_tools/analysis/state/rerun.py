@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from edge.alertness.judge import Judge
+from edge.alerts.button_health import UNANSWERED
 from edge.alerts.patterns import START_CHIRP
-from edge.alerts.state_machine import BUTTON_UNANSWERED, StateMachine
+from edge.alerts.reasons import WHEN
+from edge.alerts.state_machine import StateMachine
 from edge.alerts.timings import REST_REMINDER_EVERY_S
 from edge.causes import FATIGUE, code_of
 from edge.hrv.pipeline import EMIT_AFTER_S
@@ -98,21 +100,22 @@ def rerun(
     due = {window.end_s + EMIT_AFTER_S: window for window in measured.windows}
     has_button, has_clock = settings["alerts.button"], guide in (SLEEP, SLEEP_AND_HEART)
     if phase is not None:
-        alerts.shift.reminded_s = -int(phase * REST_REMINDER_EVERY_S)
+        alerts.shift.remind(-int(phase * REST_REMINDER_EVERY_S))
     for time_s, condition in enumerate(measured.conditions, 1):
         driver.time_s = time_s
         if has_clock:
-            alerts.shift.kss_milli = measured.kss_milli[time_s // 60]
+            alerts.shift.see_clock(measured.kss_milli[time_s // 60], False)
         if window := due.pop(time_s, None):
             judge.judge(window)
             alerts.add_window(time_s, window)
         alerts.end_second(time_s, condition, False)
         if phase is not None and alerts.shift.at_wheel():
-            _, interval_s, _ = alerts.schedule.next_check()
-            alerts.shift.asked_s = alerts.shift.now_s - int(phase * max(0, interval_s))
+            row = alerts.schedule.next_check()
+            interval_s = alerts.schedule.intervals_s.get(row[WHEN], 0) if row else 0
+            alerts.shift.count_from(alerts.shift.now_s - int(phase * interval_s))
             phase = None
         if has_button:
-            ignored = alerts.alarming() or alerts.button == BUTTON_UNANSWERED
+            ignored = alerts.alarming() or alerts.button == UNANSWERED
             if time_s == driver.press_s or (ignored and not unresponsive[time_s]):
                 alerts.press(1000 * REACTION_S)
                 alerts.release()

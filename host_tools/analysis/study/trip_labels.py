@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from edge import causes
-from edge.alerts.state_machine import BUTTON_FAULTY, BUTTON_UNANSWERED
+from edge.alerts import button_health
+from edge.alerts.reasons import CAUSE, REASONS, UNBIASED
 from edge.causes import code_of
 from edge.records import NO_SIGNAL
 from host_tools.analysis.study.labels import ASSUMED_AWAKE, DROWSY, UNKNOWN, RoutineCheck, Span
@@ -19,13 +20,10 @@ from host_tools.trip.motion import naps
 from host_tools.trip.record import TripRecord
 from host_tools.trip.summary import state_runs
 
-_ROUTINE = [
-    code_of("check", cause)
-    for cause in (causes.TIME, causes.LONG_DRIVE, causes.KSS_6, causes.KSS_7)
-]
+_ROUTINE = [code_of("check", row[CAUSE]) for row in REASONS if row[UNBIASED]]
 _PROMPTS = ("check", "alert.drowsy", "acknowledged.drowsy")  # how their codes begin
 _EXCUSES = (
-    code_of("button", BUTTON_FAULTY),
+    code_of("button", button_health.FAULTY),
     code_of("cleared", causes.EMPTY_CAB),
     code_of("alert", causes.HELD_DOWN),
 )
@@ -97,7 +95,7 @@ def _was_missed(events: Sequence[Event], check: int) -> bool | None:
             alarmed = True
         elif event.event in (*_PRESSES, "check"):
             break
-        elif event.code == code_of("button", BUTTON_UNANSWERED):
+        elif event.code == code_of("button", button_health.UNANSWERED):
             return any(earlier.event in _PRESSES for earlier in events[:check]) or None
         elif event.code in _EXCUSES:
             return None

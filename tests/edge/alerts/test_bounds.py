@@ -136,9 +136,9 @@ def test_a_driver_with_a_heartbeat_is_asked_at_least_every_half_hour():
 def test_an_empty_cab_is_not_asked():
     for cab in every(True):
         for at in cab.named("check") + cab.named("alert", "drowsy: pulse"):
-            assert cab.log[at][0] not in UNPLUGGED
             seen = [t for t in range(at + 1) if cab.log[t][0] in HEART][-1:] or [0]
-            assert at - seen[0] <= 80 or any(seen[0] - 10 <= t < at for t in cab.presses)
+            pressed = any(seen[0] - 10 <= t < at for t in cab.presses)
+            assert pressed or (cab.log[at][0] not in UNPLUGGED and at - seen[0] <= 80)
 
 
 def test_an_alarm_lasts_until_one_of_its_three_ends_and_no_longer():

@@ -64,10 +64,10 @@ def test_a_check_that_a_loss_makes_due_does_not_swallow_its_reminder():
     assert cab.times(LOST_REMINDER) == [cab.named("check")[0] + 4]
 
 
-@pytest.mark.parametrize(("condition", "checks"), [(NO_HEART, 2), (LOST, 2), (LEAD_OFF, 0)])
-def test_a_press_shows_a_driver_under_noise_but_not_one_who_has_unplugged(condition, checks):
+@pytest.mark.parametrize("condition", [NO_HEART, LOST, LEAD_OFF, records.STRAP_QUIET])
+def test_a_press_shows_a_driver_whatever_the_signal(condition):
     cab = Cab(BUTTON).run(100).run(80, condition=condition).press()
-    assert len(cab.run(1800, condition=condition, answer=True).named("check")) == checks
+    assert len(cab.run(1800, condition=condition, answer=True).named("check")) == 2
 
 
 def test_an_answer_teaches_the_level_and_a_further_decline_asks_again():
@@ -136,16 +136,26 @@ def test_with_no_heartbeat_the_alarm_gives_way_and_a_returning_driver_is_asked()
     assert cab.named("check", "repeat")[1:] == [cab.time_s]
 
 
-def test_a_broken_wire_traps_nobody():
+def test_an_alarm_that_runs_out_is_followed_by_checks_that_end_in_a_burst():
     cab = alarming()
     start_s = cab.time_s
     cab.run(3000, 75)
     assert cab.times(*ALARMS)[-1] == start_s + 179
-    assert [at_s - start_s for at_s in cab.times(DROWSY_BURST)] == list(range(210, 600, 60))
     assert cab.named("button", "unanswered") == [start_s + 600]
-    assert len(cab.named("check")) == 1
-    assert len(cab.run(60, 60).named("alert", "drowsy: pulse")) == 1
-    assert len(cab.press().run(1).named("check")) == 2
+
+    def since(times_s):
+        return [at_s - start_s for at_s in times_s]
+
+    assert since(cab.named("check")) == [-13, 1200, 1800, 2400, 3000]
+    assert since(cab.times(DROWSY_BURST)) == [*range(210, 600, 60), 1213, 1813, 2413]
+    assert since(cab.times(patterns.FAULT_REMINDER)) == [604, 1229, 1829, 2429]
+    assert cab.press().alerts.button == "ready"
+    assert cab.until(ALARM).time_s == start_s + 3613
+
+
+def test_the_heart_brings_no_more_bursts_while_the_button_is_in_doubt():
+    cab = Cab(BUTTON | {"state.method": "fixed"}).until(ALARM, 50).run(600 + 3600)
+    assert np.diff(cab.times(DROWSY_BURST)[7:]).tolist() == [600] * 4
 
 
 def test_a_button_that_fails_in_mid_check_gives_one_burst():
@@ -160,7 +170,7 @@ def test_a_sleepy_mark_is_confirmed_and_brings_checks_closer():
     cab.alerts.mark_sleepy()
     assert cab.named("sleepy") == cab.times(patterns.SLEEPY_NOTED) == [100]
     assert cab.run(2000, answer=True).named("check") == [899, 1799]
-    assert len(cab.run(900, condition=LEAD_OFF).run(1700, answer=True).named("check")) == 2
+    assert len(cab.run(900, condition=LEAD_OFF).run(880, answer=True).named("check")) == 2
 
 
 @pytest.mark.parametrize(("sensitivity", "most"), [("low", 6), ("normal", 8), ("high", 12)])

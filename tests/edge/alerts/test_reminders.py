@@ -95,7 +95,7 @@ def test_reminders_stop_when_the_signal_returns_and_start_again_with_the_next_lo
 
 def test_the_button_ends_the_reminders():
     cab = driving(BUTTON).run(20, condition=LEAD_OFF).press().run(3600, condition=LEAD_OFF)
-    assert cab.sounds == [(110, LOST_REMINDER), (120, ())]
+    assert cab.times(LOST_REMINDER) == [110] and cab.sounds[1] == (120, ())
 
 
 @pytest.mark.parametrize(("condition", "seconds"), [(NOISY, 150), (NO_HEART, 60), (LEAD_OFF, 5)])

@@ -8,6 +8,7 @@ import pytest
 
 from edge.alertness.rules import Rule
 from edge.alerts.patterns import BREAK_REMINDER, CHECK_CALL, DROWSY_BURST, NAP_BEGUN
+from edge.alerts.reasons import CAUSE, REASONS, WHEN
 from edge.alerts.transitions import ALARM, CHECK, NAP, SLOW_ALARM, WATCHING
 from edge.records import CLIPPED, FLAT, LEAD_OFF, LOST, NO_HEART, STRAP_QUIET
 from tests.support.cab import BUTTON, Cab
@@ -21,15 +22,15 @@ def test_the_manual_has_the_schedule_in_its_order():
     page = (Path(__file__).parents[3] / "docs/reference/alerts.md").read_text("utf-8")
     section = page.split("## When the box asks")[1].split("\n## ")[0]
     rows = re.findall(r"^\| `([\w.]+)` \|.*\| (?:(\d+) minutes)?[^|]*\|$", section, re.MULTILINE)
-    table = Cab().alerts.schedule._table
-    assert rows == [(cause, str(span_s // 60) if span_s > 0 else "") for cause, span_s, _ in table]
+    minutes = {when: str(s // 60) for when, s in Cab().alerts.schedule.intervals_s.items()}
+    assert rows == [(row[CAUSE], minutes.get(row[WHEN], "")) for row in REASONS]
 
 
 def test_after_a_missed_check_they_come_every_ten_minutes_until_a_break():
     cab = Cab(BUTTON).until(ALARM).run(30).press().run(1800, answer=True)
     assert np.diff(cab.named("check")).tolist() == [600] * 3
     assert len(cab.coded("check.routine.missed")) == 3
-    assert len(cab.run(910, condition=LEAD_OFF).run(1700).named("check")) == 4
+    assert len(cab.run(910, condition=LEAD_OFF).run(880).named("check")) == 4
 
 
 @pytest.mark.parametrize(("pulse", "asked"), [(71, True), (73, False)])

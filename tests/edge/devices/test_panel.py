@@ -65,9 +65,9 @@ def test_debouncing_at_a_reading_every_10_ms(readings, presses):
 
 @pytest.mark.parametrize(
     ("start_ms", "length_ms", "held", "stuck"),
-    [(500, 1000, 0, 0), (500, 2000, 1, 0), (500, 8000, 0, 0), (500, 10_100, 0, 1), (0, 2000, 0, 0)],
+    [(500, 1000, 0, 0), (500, 2000, 1, 0), (500, 9900, 1, 0), (500, 10_100, 0, 1), (0, 2000, 0, 0)],
 )
-def test_a_long_press_is_one_of_about_two_seconds(start_ms, length_ms, held, stuck):
+def test_a_long_press_is_any_hold_that_ends_before_the_alarm(start_ms, length_ms, held, stuck):
     button, down_ms = Button(0), range(start_ms, start_ms + length_ms)
     seen = [(button.update(at in down_ms, at), button.stuck) for at in range(0, 12_000, 50)]
     assert (seen.count((LONG_PRESS, False)), any(flag for _, flag in seen)) == (held, stuck)

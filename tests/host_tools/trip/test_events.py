@@ -5,8 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from edge import causes
-from host_tools.trip.events import Event, coded
+from host_tools.trip.events import WORDS, Event, coded
 from host_tools.trip.journal_file import read_trip
 from tests.support.cab import BUTTON, Cab
 
@@ -62,4 +61,4 @@ def test_the_words_of_journals_without_codes_keep_their_meaning(code, words):
 
 
 def test_every_cause_is_in_the_manual():
-    assert [cause for cause in causes.WORDS if f"`{cause}`" not in PAGE] == []
+    assert [cause for cause in WORDS if f"`{cause}`" not in PAGE] == []

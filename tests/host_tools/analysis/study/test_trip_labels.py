@@ -1,10 +1,9 @@
 import pytest
 
-from edge.causes import WORDS
 from host_tools.analysis.study.labels import AWAKE, Labels
 from host_tools.analysis.study.opening import open_study
 from host_tools.analysis.study.trip_labels import trip_labels
-from host_tools.trip.events import Event, coded
+from host_tools.trip.events import WORDS, Event, coded
 from host_tools.trip.record import WINDOW_COLUMNS, TripRecord, make_table, window_row
 from tests.support.trips import write_journal
 

@@ -1,0 +1,70 @@
+"""Works out what the stop before this start meant for the shift and the driver's resting levels."""
+
+from edge.alerts.presence import DRIVING, NAPPING, UNSEEN
+from edge.alerts.signal_loss import FOLLOWED, UNJUDGED, VANISHED
+from edge.alerts.timings import AT_ONCE_S, BREAK_S
+from edge.clock.wall import DAY_S
+from edge.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from edge.monitor import Monitor
+
+_CLOCK_SLACK_S = const(120)  # a stop that is more negative than this shows a clock that jumped
+_BEATING = (FOLLOWED, UNJUDGED)
+
+
+class Restart:
+    """Two things can tell: a clock on both sides of the stop, and a heartbeat on both sides."""
+
+    def __init__(self, monitor: "Monitor", values: "dict[str, Any]", every_s: int) -> None:
+        """`values` are the stored ones, which may have been `every_s` old at the cut."""
+        self.levels: "list[int] | None" = None  # while they wait for the driver's heartbeat
+        self._monitor = monitor
+        self._shift = monitor.alerts.shift
+        self._cut_utc_s: "int | None" = values["utc_s"]  # while it waits for a clock
+        self._unsaved_s = every_s if values["presence"] in (DRIVING, UNSEEN) else 0
+        self._stop_known = False
+        monitor.sleep_state[:] = values["sleep"]
+        self._shift.restart(values, self._unsaved_s)
+        if values["heart"] in _BEATING and values["presence"] != NAPPING:
+            self.levels = values["levels"]
+        rested = self._measure_stop(0)
+        if values["heart"] == VANISHED and not rested:
+            monitor.alerts.expect_driver()
+        if self.levels is None:
+            self.stop_waiting()
+
+    def end_second(self, time_s: int) -> None:
+        if time_s < BREAK_S:  # by then a break may have come since
+            self._measure_stop(time_s)
+        if self.levels is None:
+            return
+        if self._shift.heart in _BEATING:
+            self._monitor.judge.baseline.restore(self.levels)
+            self.levels = None
+        elif time_s >= AT_ONCE_S:
+            self.stop_waiting()
+
+    def stop_waiting(self) -> None:
+        """No heartbeat shows that the same driver is still in the seat."""
+        self.levels = None
+        if not self._stop_known:
+            self._shift.doubt_stop()
+
+    def _measure_stop(self, time_s: int) -> bool:
+        """Do so once, when there is a clock. True if the stop was a break."""
+        now_s = self._monitor.clock.utc_s
+        if self._cut_utc_s is None or now_s is None:
+            return False
+        stop_s = now_s - time_s - self._cut_utc_s
+        self._cut_utc_s = None
+        if stop_s < -_CLOCK_SLACK_S:
+            return False
+        self._stop_known = True
+        rested = self._shift.measure_stop(max(0, min(stop_s, DAY_S)), self._unsaved_s)
+        if rested:
+            self.levels = None
+        return rested
