@@ -30,6 +30,23 @@ def peak_errors_s(record, channel, search):
         yield np.take_along_axis(errors, np.abs(errors).argmin(axis=0)[None], axis=0)[0]
 
 
+def errors_s(records, channel, search):
+    """For P and for T: how far from each mark of these records the nearest peak was found."""
+    per_record = [list(peak_errors_s(record, channel, search)) for record in records]
+    return [np.concatenate(parts) for parts in zip(*per_record, strict=True)]
+
+
+def nearer(first_lead, second_lead):
+    """The marks were made with both leads in view, so the literature takes the nearer for each.
+
+    The mark makes that choice, which a box with one lead cannot.
+    """
+    return [
+        np.where(np.abs(first) <= np.abs(second), first, second)
+        for first, second in zip(first_lead, second_lead, strict=True)
+    ]
+
+
 def accuracy(folder):
     first, more = (sorted((folder / name).glob("*.hea")) for name in ("qtdb", "qtdb-more"))
     held_out = more[1::3]  # these guided no choice
@@ -40,14 +57,19 @@ def accuracy(folder):
     }
     rows = []
     for name, records in groups.items():
-        for search, channel in (("learned", "0"), ("learned", "1"), ("classic", "0")):
-            per_record = [list(peak_errors_s(record, channel, search)) for record in records]
-            for wave, parts in zip("PT", zip(*per_record, strict=True), strict=True):
-                errors = np.concatenate(parts)
+        first_lead, second_lead = (errors_s(records, channel, "learned") for channel in "01")
+        scorings = {
+            ("learned", "first"): first_lead,
+            ("learned", "second"): second_lead,
+            ("learned", "nearer"): nearer(first_lead, second_lead),
+            ("classic", "first"): errors_s(records, "0", "classic"),
+        }
+        for (search, lead), waves in scorings.items():
+            for wave, errors in zip("PT", waves, strict=True):
                 near = 1000 * errors[np.abs(errors) <= TOLERANCE_S]
                 share = f"{100 * len(near) / len(errors):.1f}"
                 spread = f"{near.mean():.1f} ± {near.std():.1f}"
-                rows.append((name, search, channel, wave, len(errors), share, spread))
+                rows.append((name, search, lead, wave, len(errors), share, spread))
     table(
         ("records", "search", "lead", "wave", "marks", "within 40 ms, %", "their error, ms"), rows
     )
