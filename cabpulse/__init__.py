@@ -50,12 +50,14 @@ def replay(
     clock: str | None = None,
     slept: str | None = None,
     press: Iterable[_PressSpec] | None = None,
+    gps: str | Path | None = None,
 ) -> Trip:
     """Replay any INPUT that `cabpulse replay` takes. The keywords are its flags.
 
     Each item of `press` is a time in seconds, a pair (time, seconds held), or the flag's text.
+    `gps` is the path of an NMEA log that begins with the input.
     """
-    scene = _parse_scene(answer_until, clock, slept, press)
+    scene = _parse_scene(answer_until, clock, slept, press, gps)
     return _replay(open_recording(source, channel, fs, unit), settings, direct=direct, scene=scene)
 
 
@@ -69,9 +71,10 @@ def replay_ecg(
     clock: str | None = None,
     slept: str | None = None,
     press: Iterable[_PressSpec] | None = None,
+    gps: str | Path | None = None,
 ) -> Trip:
     """Replay one ECG lead in millivolts, with NaN for missing samples."""
-    scene = _parse_scene(answer_until, clock, slept, press)
+    scene = _parse_scene(answer_until, clock, slept, press, gps)
     return _replay(_arrays.ecg_recording(ecg_mv, fs), settings, direct=direct, scene=scene)
 
 
@@ -83,7 +86,8 @@ def replay_rr(
     clock: str | None = None,
     slept: str | None = None,
     press: Iterable[_PressSpec] | None = None,
+    gps: str | Path | None = None,
 ) -> Trip:
     """Replay consecutive RR intervals in milliseconds."""
-    scene = _parse_scene(answer_until, clock, slept, press)
+    scene = _parse_scene(answer_until, clock, slept, press, gps)
     return _replay(_arrays.rr_recording(rr_ms), settings, scene=scene)

@@ -6,7 +6,7 @@ import typer
 
 from host_tools import terminal
 from host_tools.cli.options import DEFAULT_OUT, Channel, Config, Fs, Out, Set, Source, Unit
-from host_tools.cli.simulation import AnswerUntil, Clock, Direct, Presses, Slept
+from host_tools.cli.simulation import AnswerUntil, Clock, Direct, Gps, Presses, Slept
 
 
 def command(
@@ -23,6 +23,7 @@ def command(
     clock: Clock = None,
     slept: Slept = None,
     press: Presses = None,
+    gps: Gps = None,
 ) -> None:
     """Play a recording through the simulated chip and the box's own code."""
     from dataclasses import replace
@@ -35,12 +36,12 @@ def command(
     from host_tools.sim.scene import parse_scene
     from host_tools.trip.summary import describe
 
-    scene = parse_scene(answer_until, clock, slept, press)
+    scene = parse_scene(answer_until, clock, slept, press, gps)
     settings = load_settings(config, overrides)  # a mistake shows before a long read or download
     recording = open_recording(source, channel, fs, unit)
     if logged := own_settings(recording):
         settings = load_settings(config, overrides, logged)
-    inputs = (*recording.files, *([config] if config else []))
+    inputs = (*recording.files, *scene.files, *([config] if config else []))
     check_destination(out, FILES, inputs)
     with terminal.progress(recording.name) as progress:
         trip = replay(recording, settings, progress, direct=direct, scene=scene)

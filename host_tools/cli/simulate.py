@@ -9,7 +9,7 @@ import typer
 
 from host_tools import terminal
 from host_tools.cli.options import Channel, Fs, Source, Unit
-from host_tools.cli.simulation import AnswerUntil, Clock, Presses, Slept
+from host_tools.cli.simulation import AnswerUntil, Clock, Gps, Presses, Slept
 from host_tools.errors import CabpulseError
 from host_tools.sim.fault_plan import FAULTS, parse_faults
 
@@ -38,6 +38,7 @@ def command(
     clock: Clock = None,
     slept: Slept = None,
     press: Presses = None,
+    gps: Gps = None,
 ) -> None:
     """Run a box with no hardware, until Ctrl-C. The INPUT `demo` is the synthetic drive."""
     if os.name != "posix":
@@ -46,7 +47,7 @@ def command(
     from host_tools.sim.scene import parse_scene
     from host_tools.sim.virtual_box import simulate
 
-    scene = parse_scene(answer_until, clock, slept, press)
+    scene = parse_scene(answer_until, clock, slept, press, gps)
     switches = parse_faults(faults or ())
     recording = open_input(source, channel, fs, unit)
     with suppress(KeyboardInterrupt):

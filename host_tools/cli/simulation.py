@@ -40,3 +40,11 @@ Presses = Annotated[
         help="Press the button at this time, and hold it for HELD seconds. May be repeated.",
     ),
 ]
+Gps = Annotated[
+    str | None,
+    typer.Option(
+        "--gps",
+        metavar="FILE",
+        help="An NMEA log that begins with the input and gives the vehicle's motion, or `demo`.",
+    ),
+]

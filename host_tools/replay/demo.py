@@ -2,6 +2,7 @@
 
 from host_tools.replay.player import Progress, replay
 from host_tools.replay.result import Trip
+from host_tools.sim.scene import parse_scene
 from host_tools.sim.synthetic import ASLEEP, DEMO_PARTS, demo_drive
 from host_tools.trip.durations import clock
 from host_tools.trip.record import TripRecord
@@ -11,8 +12,9 @@ _HEARD = {"drowsy": "alarm", "lost": "reminder"}
 
 
 def play_demo(progress: Progress | None = None) -> Trip:
-    """The box has a button, which the driver answers until falling asleep."""
-    return replay(demo_drive(), {"alerts.button": True}, progress, answer_until=ASLEEP.start_s)
+    """The box has a receiver, and a button that the driver answers until falling asleep."""
+    scene = parse_scene(answer_until=ASLEEP.start_s, gps="demo")
+    return replay(demo_drive(), {"alerts.button": True}, progress, scene=scene)
 
 
 def _heard(trip: TripRecord, start_s: int, end_s: int) -> str:

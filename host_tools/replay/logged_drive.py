@@ -30,7 +30,8 @@ def replay_log(
             box.step()
     for entry in (*waiting, end):
         box.take(entry)
-    return box.trip(log, [*log.notes, *scene.notes(settings, log.duration_s, header.clock)])
+    trip = box.trip(log, [*log.notes, *scene.notes(settings, log.duration_s, header.clock)])
+    return replace(trip, files=(*log.files, *scene.files))
 
 
 def _combined(header: Header, scene: Scene) -> tuple[Header, Scene]:

@@ -12,7 +12,7 @@ from host_tools.replay.result import Trip
 from host_tools.settings.toml_file import complete_settings
 from host_tools.sim.direct import run_direct
 from host_tools.sim.rig import run_ecg
-from host_tools.sim.scene import NO_SCENE, Scene, parse_scene
+from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.trip.recorder import Recorder
 
 Progress = Callable[[float], None]  # takes the share done, 0 to 1
@@ -36,15 +36,12 @@ def replay(
     progress: Progress | None = None,
     *,
     direct: bool = False,
-    answer_until: float | None = None,
-    scene: Scene | None = None,
+    scene: Scene = NO_SCENE,
 ) -> Trip:
     """Run the monitor on a recording. `settings` may hold only those that differ from default.
 
-    `direct` leaves out the simulated chip and bus. `answer_until` is short for a `scene` with
-    nothing else in it.
+    `direct` leaves out the simulated chip and bus.
     """
-    scene = scene or parse_scene(answer_until)
     changes = {key: _plain(value) for key, value in (settings or {}).items()}
     complete = complete_settings(changes, own_settings(recording))
     found = _ProgressRecorder(recording.duration_s, progress) if progress else Recorder()
@@ -60,7 +57,7 @@ def replay(
         duration_s=recording.duration_s,
         settings=complete,
         recording=recording,
-        files=recording.files,
+        files=(*recording.files, *scene.files),
         notes=(*recording.notes, *doubts, *scene.notes(complete, recording.duration_s)),
         direct=direct,
         **results,

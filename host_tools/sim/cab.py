@@ -14,6 +14,7 @@ from edge.program import Program
 from edge.records import Sink
 from host_tools.errors import InputError
 from host_tools.sim.driver import Driver
+from host_tools.sim.gps_log import LogReceiver
 from host_tools.sim.scene import Scene
 from host_tools.trip.times_of_day import last_sleep
 
@@ -68,16 +69,21 @@ class Cab:
             return self._port.wall_clock()
         if self._monitor is None:  # a stored shift was dated by the port's own clock, if it has one
             return self._port.wall_clock() or (start_s, 0, "synchronised")
-        return start_s + self._monitor.time_s, 0, "synchronised"
+        return start_s + self._time_s(), 0, "synchronised"
 
     def open_source(self, settings: "Settings", monitor: Monitor, sink: Sink) -> "Source":
         return self._port.open_source(settings, monitor, sink)
 
     def open_receiver(self, settings: "Settings") -> "Receiver | None":
+        if self._scene.gps:
+            return LogReceiver(self._scene.gps, self._time_s)
         return self._port.open_receiver(settings)
 
     def open_pins(self, settings: "Settings") -> "Pins":
         return _PressedPins(self._port.open_pins(settings), self.driver)
+
+    def _time_s(self) -> int:
+        return self._monitor.time_s if self._monitor else 0
 
 
 class _PressedPins:

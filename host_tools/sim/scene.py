@@ -1,14 +1,16 @@
-"""What a recording does not hold: the time of day, the last sleep, and the driver's presses."""
+"""What a recording does not hold: the time of day, the last sleep, presses, and the motion."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from edge.clock.wall import DAY_S
 from host_tools.errors import InputError
+from host_tools.sim.gps_log import GpsLog, read_gps_log
 from host_tools.trip.times_of_day import (
     Span,
     hh_mm,
@@ -45,11 +47,17 @@ class Scene:
     start_utc_s: int | None = None  # the box's clock, in a zone with no offset from UTC
     slept: Span | None = None
     presses: tuple[Press, ...] = ()
+    gps: GpsLog | None = None  # with it the box has a receiver, whatever its settings say
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """What was read, and must not be overwritten."""
+        return self.gps.files if self.gps else ()
 
     def notes(
         self,
         settings: dict[str, Any],
-        duration_s: float = math.inf,
+        duration_s: float,
         own_clock: tuple[int, int] | None = None,
     ) -> list[str]:
         """How the scene was understood, and what of it can have no effect.
@@ -72,7 +80,7 @@ class Scene:
             notes.append(
                 f"The input ends at {duration_s:.0f} s, before the press at {late[0]:g} s."
             )
-        return notes
+        return notes + (self.gps.notes(duration_s) if self.gps else [])
 
 
 NO_SCENE = Scene()
@@ -83,6 +91,7 @@ def parse_scene(
     clock: str | None = None,
     slept: str | None = None,
     press: PressSpec | Iterable[PressSpec] | None = None,
+    gps: str | Path | None = None,
 ) -> Scene:
     """From the values of the flags with these names."""
     if answer_until is not None and not answer_until >= 0:
@@ -92,6 +101,7 @@ def parse_scene(
         None if clock is None else FIRST_DAY_S + 60 * parse_clock(clock),
         None if slept is None else parse_slept(slept),
         parse_presses(press),
+        None if gps is None else read_gps_log(gps),
     )
 
 

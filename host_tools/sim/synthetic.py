@@ -24,12 +24,12 @@ class Part(NamedTuple):
 
 AWAKE = Part(0, 420, "awake")
 ROAD_NOISE = Part(420, 540, "awake, on a rough road")
-SMOOTH = Part(540, 660, "awake")
+STOP = Part(540, 660, "awake, stops for a while")
 LOOSE = Part(660, 710, "an electrode comes loose")
 REFITTED = Part(710, 960, "awake")
 DROWSY = Part(960, 1260, "growing drowsy, but answers")
 ASLEEP = Part(1260, 1560, "asleep")
-DEMO_PARTS = (AWAKE, ROAD_NOISE, SMOOTH, LOOSE, REFITTED, DROWSY, ASLEEP)
+DEMO_PARTS = (AWAKE, ROAD_NOISE, STOP, LOOSE, REFITTED, DROWSY, ASLEEP)
 
 
 def synthetic_beats(
@@ -93,6 +93,12 @@ class _Drive(EcgRecording):
         """To the simulated chip, infinity is an open electrode."""
         for chunk in super().chunks():
             yield np.where(np.isnan(chunk), np.inf, chunk)
+
+
+def demo_speeds_kmh() -> list[int]:
+    """One for each second of the demo's drive."""
+    times_s = STOP.start_s, STOP.start_s + 15, STOP.end_s - 30, STOP.end_s - 15
+    return np.interp(np.arange(ASLEEP.end_s), times_s, (80, 0, 0, 80)).astype(int).tolist()
 
 
 def demo_drive() -> EcgRecording:

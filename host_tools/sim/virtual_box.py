@@ -99,7 +99,7 @@ def simulate(
         stack.enter_context(_linked(link, pty.device))
         say(f"A simulated box is on {link}. Try `cabpulse live --port {link}`; Ctrl-C ends it.")
         say("\n".join([recording.description, *(f"Note: {note}" for note in recording.notes)]))
-        for note in scene.notes(program.settings):
+        for note in scene.notes(program.settings, recording.duration_s):
             if note == NO_BUTTON_NOTE:
                 note += " On this box that takes `config push` and a restart."
             say(f"Note: {note}")

@@ -10,6 +10,7 @@ from edge.settings.table import defaults
 from host_tools.recordings.model import BeatRecording
 from host_tools.replay.player import replay
 from host_tools.sim.direct import run_direct
+from host_tools.sim.scene import parse_scene
 from host_tools.sim.synthetic import demo_drive
 from tests.support import command
 from tests.support.bench import Notes
@@ -30,7 +31,7 @@ def assert_same(direct, through_spi):
 def test_a_drive_with_checks_and_an_alarm_is_the_same_without_the_chip():
     drive = replace(demo_drive(), length=250 * 720)
     settings = {"alerts.button": True, "state.method": "fixed", "state.drowsy_below_bpm": 85}
-    trips = [replay(drive, settings, direct=way, answer_until=300) for way in (True, False)]
+    trips = [replay(drive, settings, direct=way, scene=parse_scene(300)) for way in (True, False)]
     assert_same(*trips)
     assert {"check", "answered", "alert"} <= {event.event for event in trips[0].events}
 

@@ -13,6 +13,7 @@ from host_tools.analysis.state.rerun import CHECK, DROWSY_ALERT, rerun
 from host_tools.analysis.study.opening import open_study
 from host_tools.recordings.arrays import rr_recording
 from host_tools.replay.player import replay
+from host_tools.sim.scene import parse_scene
 from tests.support.driver import course, rr_ms
 from tests.support.study import write_trip
 
@@ -44,7 +45,7 @@ def times(events, name, start=""):
 
 @pytest.mark.parametrize("changes", [{}, BUTTON, {**BUTTON, "state.method": "fixed"}])
 def test_prompts_and_sound_equal_a_replays(drive, measured, changes):
-    events = replay(drive, changes, answer_until=ANSWERS_S).events
+    events = replay(drive, changes, scene=parse_scene(ANSWERS_S)).events
     heard = heard_by(measured, changes)
     assert heard.times(DROWSY_ALERT) == times(events, "alert", "drowsy") != []
     assert heard.times(CHECK) == times(events, "check")

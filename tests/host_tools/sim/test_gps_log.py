@@ -1,0 +1,141 @@
+"""An NMEA log as the receiver of a simulated box."""
+
+from functools import reduce
+from operator import xor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cabpulse
+from host_tools.errors import InputError
+from host_tools.sim.gps_log import read_gps_log
+from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
+from tests.support import command
+
+NOON_S = 43_200
+ECG = synthetic_ecg(synthetic_beats(80), 80)
+LOG = Path(__file__).parents[1] / "laptop/version-1.jsonl"
+PLAYERS = {
+    "chip": lambda **k: cabpulse.replay_ecg(ECG, 250, **k),
+    "direct": lambda **k: cabpulse.replay_ecg(ECG, 250, direct=True, **k),
+    "drive log": lambda **k: cabpulse.replay(LOG, **k),
+}
+
+
+def rmc(day_s, knots):
+    """No speed is a sentence without a fix, which still gives one."""
+    time = ""
+    if day_s is not None:
+        time = f"{day_s // 3600 % 24:02.0f}{day_s // 60 % 60:02.0f}{day_s % 60:05.2f}"
+    fix = "V,,,,,33.0" if knots is None else f"A,4807.6543,N,01131.9876,E,{knots}"
+    body = f"GNRMC,{time},{fix},,020326,,".encode()
+    return b"$%s*%02X\r\n" % (body, reduce(xor, body))
+
+
+def write(folder, *sentences):
+    (folder / "log.nmea").write_bytes(b"".join(sentences))
+    return folder / "log.nmea"
+
+
+@pytest.fixture
+def stop(tmp_path):
+    """Moves for 15 s, stands for 25 s, and ends."""
+    return write(tmp_path, *(rmc(NOON_S + at / 2, 30 if at < 30 else 0) for at in range(80)))
+
+
+@pytest.mark.parametrize(
+    ("sentences", "seconds"),
+    [
+        ([(86_399, 1), (86_400, 1), (86_402, 1)], [0, 1, 3]),
+        ([(10, 1), (11, 1), (5012, 1), (13, 1), (14, 1)], [0, 1, 2, 3, 4]),
+        ([(5000, 1), (11, 1), (12, 1)], [0, 1]),
+        ([(10, 1), (11, 1), (4010, 1), (4011, 1)], [0, 1, 4000, 4001]),
+        ([(10, 1), (14, 1), (12, 1), (15, 1)], [0, 2, 4, 5]),
+        ([(None, None), (0, None), (1, None), (NOON_S, 1), (NOON_S + 1, 1)], [0, 1, 2, 3]),
+        ([(500, 1), (501, 1), (0, None), (1, None), (509, 1), (510, 1)], [0, 1, 2, 3, 9, 10]),
+        ([(10, 1), (11, 1), (None, None), (None, None), (14, 1), (15, 1)], [0, 1, 2, 3, 4, 5]),
+    ],
+    ids=[
+        "midnight",
+        "a damaged time with a right checksum",
+        "the same in the first sentence",
+        "a gap",
+        "a clock that is put back",
+        "an invented time before the first fix",
+        "the same after a restart",
+        "no time in a tunnel",
+    ],
+)
+def test_the_sentences_own_times_pace_the_log(tmp_path, sentences, seconds):
+    log = read_gps_log(write(tmp_path, *(rmc(*each) for each in sentences)))
+    assert sorted(log.speeds_kmh) == seconds
+
+
+def test_a_second_has_its_last_valid_speed_whatever_lies_between_the_sentences(tmp_path):
+    torn, wrong = rmc(2, 90)[:30], rmc(3, 90).replace(b"90", b"91")
+    first = rmc(0, 10), rmc(0.4, 20), rmc(0.8, None), b"\xb5b\x00$\xff", rmc(1, None)
+    log = read_gps_log(write(tmp_path, b"Version 3\n", *first, torn, rmc(2, 0), wrong))
+    assert log.speeds_kmh == {0: 37, 1: None, 2: 0}
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "no RMC sentence"),
+        (b"$GPGGA,120000,,,,,0,00,,,M,,M,,*65\n" + rmc(0, 1).replace(b"N,", b"S,"), "no RMC"),
+        (rmc(None, None) * 3, "give no times"),
+    ],
+)
+def test_a_file_that_cannot_be_played_is_refused(tmp_path, content, words):
+    with pytest.raises(InputError, match=words):
+        read_gps_log(write(tmp_path, content))
+
+
+def test_so_is_a_missing_file_a_folder_and_one_past_the_limit(tmp_path, stop):
+    with stop.open("ab") as file:
+        file.truncate(101 * 10**6)
+    for path, words in ((tmp_path / "no", "Cannot read"), (tmp_path, "folder"), (stop, "100 MB")):
+        with pytest.raises(InputError, match=words):
+            read_gps_log(path)
+
+
+def test_a_gap_and_a_log_with_no_fix_are_noted(tmp_path):
+    gap = read_gps_log(write(tmp_path, *(rmc(at, 1) for at in (0, 1, 200, 201))))
+    assert "jump from 0:01 to 3:20" in gap.notes(220)[0] and not gap.notes(20)
+    assert "no valid fix" in read_gps_log(write(tmp_path, rmc(0, None))).notes(1)[0]
+
+
+@pytest.mark.parametrize("play", PLAYERS.values(), ids=PLAYERS)
+def test_every_way_of_playing_gets_the_same_motion_with_no_setting(play, stop):
+    trip = play(gps=stop)
+    assert of_receiver(trip) == of_receiver(cabpulse.replay_rr([1000] * 80, gps=stop))
+    codes = [code for _, code in of_receiver(trip)]
+    assert codes == ["motion.moving", "motion.standing", "motion.unknown"]
+    assert "The GPS log ends at 0:39" in trip.notes[-1]
+
+
+def of_receiver(trip):
+    return [(event.time_s, event.code) for event in trip.events if event.event == "motion"]
+
+
+def test_its_end_is_a_receiver_gone_quiet_and_it_sets_no_clock(stop):
+    trip = cabpulse.replay_rr([1000] * 200, gps=stop)
+    assert [event.code for event in trip.events].count("alert.fault.gps") == 1
+    assert np.isnan(trip.windows["kss"]).all()
+
+
+def test_no_position_reaches_any_output(tmp_path, stop):
+    done = command.cabpulse("replay", LOG, "--gps", stop, "--out", tmp_path / "out")
+    assert done.returncode == 0, done.stderr
+    texts = [file.read_text("utf-8") for file in (tmp_path / "out").iterdir()]
+    assert any("motion.standing" in text for text in texts)
+    # As in the sentence, and in degrees.
+    for digits in ("4807.65", "1131.98", "48.1275", "48.1276", "11.5331", "GNRMC"):
+        assert not any(digits in text for text in (*texts, done.stdout, done.stderr))
+
+
+def test_the_log_is_never_overwritten(tmp_path, stop):
+    trip = cabpulse.replay_rr([1000] * 9, gps=stop.rename(tmp_path / "events.csv"))
+    with pytest.raises(InputError, match="would overwrite"):
+        trip.save(tmp_path, report=False)
