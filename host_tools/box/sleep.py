@@ -4,10 +4,9 @@ from host_tools.box.client import Box, Message
 from host_tools.errors import CabpulseError
 from host_tools.trip.durations import span
 from host_tools.trip.sleepiness import rating_in_words
-from host_tools.trip.times_of_day import Span, box_time, hh_mm, last_sleep
+from host_tools.trip.times_of_day import TOLD_SHOWN_S, Span, box_time, hh_mm, last_sleep
 
 _WRONG_BY_S = 300
-_TOLD_SHOWN_S = 36 * 3600  # by then the box has assumed another night
 _SET_ZONE = "run `sudo timedatectl set-timezone ZONE` on the Pi"
 _FIT_RTC = "Fit an RTC (docs/guides/receiver.md)."
 _SOURCES = {"rtc": "from the RTC", "synchronised": "synchronised (with no network it needs an RTC)"}
@@ -88,7 +87,7 @@ def sleepiness_in_words(status: Message) -> str:
     if sleep["kss_milli"] is None:
         return "not predicted, as the box lacks the time of day"
     basis = f"if the driver slept the usual {sleep['usual']} when not at the wheel"
-    if sleep["told"] and clock["utc_s"] - sleep["told"][1] < _TOLD_SHOWN_S:
+    if sleep["told"] and clock["utc_s"] - sleep["told"][1] < TOLD_SHOWN_S:
         start_s, end_s = sleep["told"]
         ago = span(max(clock["utc_s"] - end_s, 0) // 60 * 60)
         basis = f"told of a sleep {_local(start_s, clock)}-{_local(end_s, clock)}, {ago} ago"

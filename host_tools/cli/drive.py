@@ -34,12 +34,22 @@ def command(
             help="Take the heartbeats from a recording, or from the synthetic drive `demo`.",
         ),
     ] = None,
+    gps: Annotated[
+        str | None,
+        typer.Option(
+            "--gps",
+            metavar="PORT",
+            help="The serial port of a GPS receiver, such as /dev/ttyACM0 or COM5. With --play, "
+            "it may also be an NMEA log.",
+        ),
+    ] = None,
     channel: Channel = None,
     fs: Fs = None,
     unit: Unit = None,
 ) -> None:
     """Monitor yourself with a chest strap. The speaker is the buzzer, the space bar the button."""
     from host_tools.laptop.drive import Plan, drive
+    from host_tools.laptop.receivers import serial_port
     from host_tools.output import check_destination, user_path
     from host_tools.report.saving import FILES
     from host_tools.settings.toml_file import complete_settings, load_settings
@@ -52,6 +62,7 @@ def command(
         raise InputError("--play takes the place of a strap, so leave out --strap.")
     if play is None and (channel, fs, unit) != (None, None, None):
         raise InputError("--channel, --fs and --unit describe a recording, so they need --play.")
+    port = None if gps is None else serial_port(gps, playing=play is not None)
     span = None if slept is None else parse_slept(slept)
     # A file's alerts.button says what is fitted to a box. A laptop has its space bar.
     settings = load_settings(config, ["alerts.button=true", *(overrides or ())])
@@ -62,4 +73,4 @@ def command(
     recording = None if play is None else open_input(play, channel, fs, unit)
     inputs = (*(recording.files if recording else ()), *([config] if config else []))
     check_destination(out, FILES, inputs)
-    drive(Plan(settings, user_path(out), recording, seconds, span, inputs))
+    drive(Plan(settings, user_path(out), recording, seconds, span, inputs, port))

@@ -9,8 +9,9 @@ from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from edge.ports.serial_receiver import SerialReceiver
 from edge.strap.items import printable
 from host_tools import terminal
 from host_tools.errors import CabpulseError
@@ -28,7 +29,16 @@ from host_tools.recordings.formats.drive_log import LONGEST_MS, NOTE, Header
 from host_tools.recordings.model import EcgRecording, Recording
 from host_tools.report.saving import save_trip
 from host_tools.trip.summary import describe
-from host_tools.trip.times_of_day import Span, box_time, last_sleep
+from host_tools.trip.times_of_day import (
+    Span,
+    box_time,
+    last_sleep,
+    long_sleep_warnings,
+    sleep_notes,
+)
+
+if TYPE_CHECKING:
+    from edge.port_contract import Receiver
 
 NO_SOUND = (
     "There is no sound device, so the terminal's bell rings in place of the buzzer. "
@@ -38,6 +48,7 @@ NO_TERMINAL = "There is no terminal, so there is no button: no checks and no ala
 NOT_KEPT_AWAKE = "The laptop could not be kept awake. Turn off its sleep and its lock screen."
 
 _VIEW_EVERY_MS = 200
+_KILLED_SHOWN_MS = 60_000
 _CRASH_BEEP_MS = 1500  # as on a Pi: longer than any beep of an alert
 
 
@@ -51,21 +62,36 @@ class Plan:
     seconds: float | None = None
     slept: Span | None = None
     inputs: tuple[Path, ...] = ()  # files that must not be overwritten
+    gps_port: str | None = None
+
+    @property
+    def may_skip(self) -> bool:
+        """A real strap or receiver cannot be hurried."""
+        return self.recording is not None and self.gps_port is None
 
 
 def drive(plan: Plan) -> None:
     """Monitor until told to stop. However that happens, the results are saved."""
-    killed = killed_drive(plan.out)
+    killed = _killed_note(plan.out)
+    if plan.slept:
+        _say("\n".join(sleep_notes(plan.slept, plan.settings["sleep.usual"])))
     header = _header(plan)
     with caught_endings() as ending:
-        running = _Drive(plan, header)
+        running = _Drive(plan, header, killed)
         try:
             running.monitor(ending)
         finally:
             running.save()
     if killed:
-        _say(f"An earlier drive was cut off. To get its report, run: {_replay_command(killed)}")
+        _say(killed)  # again, since the screen has gone
     running.fail_if_never_monitored()
+
+
+def _killed_note(out: Path) -> str:
+    log = killed_drive(out)
+    if log is None:
+        return ""
+    return f"An earlier drive was cut off. To get its report, run: {_replay_command(log)}"
 
 
 def _header(plan: Plan) -> Header:
@@ -87,12 +113,15 @@ def _header(plan: Plan) -> Header:
         slept=plan.slept and last_sleep(plan.slept, *clock),
         # A recording is nobody's shift, so it neither takes one up nor leaves one.
         files={} if plan.recording else stored_state(state_folder()),
+        gps=plan.gps_port is not None,
     )
 
 
 class _Drive:
-    def __init__(self, plan: Plan, header: Header) -> None:
+    def __init__(self, plan: Plan, header: Header, killed_note: str) -> None:
         self._plan = plan
+        self._killed_note = killed_note
+        self._receiver: Receiver | None = None
         self._box = LoggedBox(header, lambda on, time_ms: self._speaker.set(on, time_ms))
         self._storage = Storage(plan.out, header.started, state_folder())
         self._storage.add_line(header.line())
@@ -108,10 +137,13 @@ class _Drive:
         with ExitStack() as stack:
             stack.callback(storage.close)
             keyboard = Keyboard(elapsed_ms) if has_keyboard() else None
-            lasting = [NO_TERMINAL] * (not keyboard)
-            lasting += [NOT_KEPT_AWAKE] * (not stack.enter_context(kept_awake()))
+            lasting = long_sleep_warnings(plan.slept, settings["sleep.usual"])
             if keyboard:
                 stack.enter_context(keyboard.listening())
+            else:
+                lasting.append(NO_TERMINAL)
+            if not stack.enter_context(kept_awake()):
+                lasting.append(NOT_KEPT_AWAKE)
             screen = stack.enter_context(closing(Screen(self._key_help() if keyboard else None)))
             self._speaker = Speaker(settings["buzzer.tone_hz"], screen.ring_bell)
             stack.callback(self._speaker.close)
@@ -121,7 +153,17 @@ class _Drive:
                 else StrapFeed(settings["source.strap"])
             )
             end_ms = min(LONGEST_MS, feed.end_ms, 1000 * (plan.seconds or math.inf))
-            pacer = Pacer(box, feed, keyboard, storage.add_line, math.ceil(end_ms))
+            if port := plan.gps_port:
+                self._receiver = stack.enter_context(closing(SerialReceiver(lambda: [port])))
+            pacer = Pacer(
+                box,
+                feed,
+                keyboard,
+                storage.add_line,
+                math.ceil(end_ms),
+                self._receiver,
+                plan.may_skip,
+            )
             for note in plan.recording.notes if plan.recording else ():
                 pacer.add(NOTE, note)
             try:
@@ -133,7 +175,8 @@ class _Drive:
             pacer.finish()
 
     def _run(self, pacer: Pacer, screen: Screen, ending: Ending, lasting: list[str]) -> None:
-        box, shown_ms = self._box, -math.inf
+        box = self._box
+        shown_ms = -math.inf
         while not ending.asked and box.time_ms < pacer.end_ms:
             pacer.step()
             if elapsed_ms() - shown_ms < _VIEW_EVERY_MS or box.time_ms >= pacer.end_ms:
@@ -143,7 +186,11 @@ class _Drive:
             for warning in warnings:
                 if warning not in box.notes:
                     pacer.add(NOTE, warning)
-            screen.show(view(box, [pacer.last_sleep] * bool(pacer.last_sleep) + warnings))
+            if pacer.pause_note:
+                warnings.insert(0, pacer.pause_note)
+            if self._killed_note and box.time_ms < _KILLED_SHOWN_MS:
+                warnings.append(self._killed_note)
+            screen.show(view(box, warnings, self._receiver.detail if self._receiver else ""))
 
     def _troubles(self) -> list[str]:
         storage = self._storage
@@ -157,9 +204,10 @@ class _Drive:
         return [words for words, present in found.items() if present]
 
     def _key_help(self) -> str:
-        button = self._box.header.settings["alerts.button"]
-        keys = ["Space: I am awake"] * button + ["S: I feel sleepy"] + ["N: nap"] * button
-        skip = "\nF: skip to the next sound" if self._plan.recording else ""
+        keys = ["S: I feel sleepy"]
+        if self._box.header.settings["alerts.button"]:
+            keys = ["Space: I am awake", *keys, "N: nap"]
+        skip = "\nF: skip to the next sound" if self._plan.may_skip else ""
         return "    ".join([*keys, "Ctrl-C: end"]) + skip
 
     def _after_crash(self, pacer: Pacer, error: Exception) -> None:

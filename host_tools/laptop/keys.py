@@ -40,8 +40,9 @@ class Keys:
 
     def type(self, key: str, time_ms: float) -> None:
         self._settle(time_ms)
-        pause_ms, self._last_ms = time_ms - self._last_ms, time_ms
-        repeated, self._last_key = key == self._last_key and pause_ms < _FIRST_REPEAT_MS, key
+        pause_ms = time_ms - self._last_ms
+        repeated = key == self._last_key and pause_ms < _FIRST_REPEAT_MS
+        self._last_key, self._last_ms = key, time_ms
         self._run = self._run + 1 if pause_ms < _SLOW_REPEAT_MS else 1
         self._held = self._run > 1 and (
             self._held or pause_ms < _REPEAT_MS or self._run > _MOST_TAPS
@@ -51,7 +52,8 @@ class Keys:
         if self._held and (pressed or key == BUTTON_KEY):
             # Of several keys that are down only the last repeats, so any key keeps the button down.
             self._tap_ms, self._release_ms = None, time_ms + _SLOW_REPEAT_MS
-            self._presses += not pressed
+            if not pressed:
+                self._presses += 1
         elif key == BUTTON_KEY:
             self._release_ms = time_ms + _FIRST_REPEAT_MS
             if pressed:

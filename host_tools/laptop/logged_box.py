@@ -30,6 +30,7 @@ class LoggedBox:
         self.header = header
         self.found = found or Recorder()
         self.notes: list[str] = []
+        self.refused_nap_ms: int | None = None  # the time of the last N, if it began no nap
         self._on_buzzer = on_buzzer
         self._port = port = LaptopPort(header, self._set_buzzer)
         self.disk = port.disk
@@ -59,7 +60,9 @@ class LoggedBox:
             case drive_log.SLEEPY:
                 alerts.mark_sleepy()
             case drive_log.NAP:
-                alerts.begin_nap()
+                self.refused_nap_ms = None if self.program.loop.ask_for_nap() else entry.time_ms
+            case drive_log.SPEED:
+                port.receiver.take(*entry.values)
             case drive_log.CLOCK:
                 port.clock = entry.values
             case drive_log.PAUSE:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from host_tools.laptop.awake import elapsed_ms
 from host_tools.laptop.feeds import Feed
@@ -14,11 +14,15 @@ from host_tools.recordings.formats.drive_log import Entry
 from host_tools.trip.durations import clock, span
 from host_tools.trip.times_of_day import box_time
 
+if TYPE_CHECKING:
+    from edge.port_contract import Receiver
+
 _LATE_MS = 200  # a step that is later than this is not made up for; the box's clock jumps
 _ASLEEP_MS = 3000
 _ALIVE_EVERY_MS = 2000  # so that a log shows how long a drive with no signal went on
 _CLOCK_EVERY_MS = 10_000
 _CLOCK_SLACK_S = 5
+_RECEIVER_EVERY_MS = 500  # each second gets a reading, and a fast receiver does not swell the log
 
 
 class Pacer:
@@ -31,19 +35,24 @@ class Pacer:
         keyboard: Keyboard | None,
         log: Callable[[bytes], None],
         end_ms: int,
+        receiver: "Receiver | None" = None,
+        may_skip: bool = False,
     ) -> None:
+        """`may_skip` is for a drive whose every input is played, and so can be hurried."""
         self.end_ms = end_ms
         self.skipping = False  # to the recording's next sound
-        self.last_sleep = ""  # of the laptop, in words
+        self.pause_note = ""  # on the last time that the laptop slept
         self._box = box
         self._feed = feed
         self._keyboard = keyboard
+        self._receiver = receiver
+        self._may_skip = may_skip
         self._keys = Keys()
         self._log = log
         self._zero_ms = elapsed_ms()
         self._button: bool | None = False
         self._clock = box.header.clock
-        self._logged_ms = self._clock_read_ms = 0
+        self._logged_ms = self._clock_read_ms = self._receiver_read_ms = 0
 
     def add(self, kind: str, *values: Any) -> None:
         entry = Entry(self._box.time_ms, kind, values)
@@ -61,6 +70,8 @@ class Pacer:
             self.add(kind, *values)
         if self._keyboard:
             self._read_keys(self._keyboard)
+        if self._receiver and box.time_ms - self._receiver_read_ms >= _RECEIVER_EVERY_MS:
+            self._read_receiver(self._receiver)
         if self._feed.live and box.time_ms - self._clock_read_ms >= _CLOCK_EVERY_MS:
             self._read_clock()
         if box.time_ms - self._logged_ms >= _ALIVE_EVERY_MS:
@@ -90,11 +101,11 @@ class Pacer:
             time.sleep(max(0, self._zero_ms + box.time_ms - elapsed_ms()) / 1000)
         late_ms = elapsed_ms() - self._zero_ms - box.time_ms
         if late_ms >= _ASLEEP_MS:
-            self.last_sleep = (
+            self.pause_note = (
                 f"The laptop slept or stood still for {span(late_ms / 1000)}, from "
                 f"{clock(box.time_ms / 1000)} into the drive. Nobody was monitored meanwhile."
             )
-            self.add(drive_log.NOTE, self.last_sleep)
+            self.add(drive_log.NOTE, self.pause_note)
         if late_ms > _LATE_MS and self._feed.live:
             self.add(drive_log.PAUSE, min(late_ms, self.end_ms - box.time_ms))
         elif late_ms > _LATE_MS or hurrying:
@@ -110,14 +121,23 @@ class Pacer:
             self.add(drive_log.BUTTON, button)
         for command in keys.commands(now_ms):
             if command == SKIP:
-                self.skipping = not self._feed.live
+                self.skipping = self._may_skip
             else:
                 self.add(command)
+
+    def _read_receiver(self, receiver: "Receiver") -> None:
+        self._receiver_read_ms = self._box.time_ms
+        if receiver.poll():
+            speed_kmh = receiver.speed_kmh
+            if speed_kmh is not None:
+                speed_kmh = min(speed_kmh, drive_log.TOP_SPEED_KMH)
+            self.add(drive_log.SPEED, speed_kmh)
 
     def _read_clock(self) -> None:
         """Follow a clock that is corrected, a change of time zone, and summer time."""
         self._clock_read_ms = self._box.time_ms
-        getattr(time, "tzset", lambda: None)()
+        if hasattr(time, "tzset"):  # Windows has none
+            time.tzset()
         utc_s, offset_s = box_time()
         start_s = utc_s - (elapsed_ms() - self._zero_ms) // 1000
         if abs(start_s - self._clock[0]) > _CLOCK_SLACK_S or offset_s != self._clock[1]:

@@ -73,6 +73,31 @@ class _Radio:
         pass
 
 
+class LoggedReceiver:
+    """A `Receiver` that gives the speeds of a log. It sets no clock, as a laptop has its own."""
+
+    def __init__(self) -> None:
+        self.speed_kmh: int | None = None
+        self.utc_s: int | None = None
+        self.detail = ""
+        self._unread = False
+
+    def take(self, speed_kmh: int | None) -> None:
+        self.speed_kmh = speed_kmh
+        self._unread = True
+
+    def poll(self) -> bool:
+        unread = self._unread
+        self._unread = False
+        return unread
+
+    def offset_s(self, utc_s: int) -> None:
+        return None
+
+    def close(self) -> None:
+        pass
+
+
 class _PlayedSource(PlainSource):
     """A `Source` of the beats and seconds that were found in a recording."""
 
@@ -105,6 +130,8 @@ class LaptopPort:
         self.clock = header.clock  # as it stood, or would have stood, at the start
         self.button: bool | None = False  # None once the terminal has gone
         self.signal: list[Entry] = []
+        self.receiver = LoggedReceiver()
+        self._has_receiver = header.gps
         self._on_buzzer = on_buzzer
         self.buzzing = False
         self._monitor: Monitor | None = None
@@ -127,8 +154,8 @@ class LaptopPort:
             return StrapSource(settings["source.strap"], monitor, _Radio(self))
         return _PlayedSource(monitor, self)
 
-    def open_receiver(self, settings: dict[str, Any]) -> None:
-        return None
+    def open_receiver(self, settings: dict[str, Any]) -> LoggedReceiver | None:
+        return self.receiver if self._has_receiver else None
 
     def open_pins(self, settings: dict[str, Any]) -> "LaptopPort":
         return self

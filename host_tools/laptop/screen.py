@@ -40,8 +40,8 @@ def picture(view: View, keys: str, width: int) -> RenderableType:
     return Group(panel, Padding(_text(keys, "dim"), (0, 2)))
 
 
-def _gist(view: View) -> tuple[str, str]:
-    return view.headline, view.rows["State"]
+def _gist(view: View) -> tuple[str | None, ...]:
+    return view.headline, view.rows["State"], view.rows.get("Vehicle")
 
 
 def _text(text: str, style: str = "") -> Text:

@@ -51,7 +51,9 @@ class Storage:
         self._unwritten = bytearray()
         self._state: dict[str, bytes] = {}
         for number in count(1):
-            name = f"drive-{started:%Y%m%d-%H%M%S}" + f"-{number}" * (number > 1)
+            name = f"drive-{started:%Y%m%d-%H%M%S}"
+            if number > 1:
+                name += f"-{number}"
             self.log_path = out / (name + SUFFIX)
             with suppress(FileExistsError):
                 self._log = open(self.log_path, "xb", 0, opener=_open_private)  # noqa: SIM115

@@ -1,16 +1,21 @@
 """What the driver is shown, in words. Nothing in it changes more often than it must."""
 
 import math
+from itertools import takewhile
 from statistics import median
 from typing import Any, NamedTuple
 
 from edge import records
-from edge.alerts import transitions
+from edge.alerts import button_health, transitions
+from edge.alerts.timings import NAP_QUIET_MS
 from edge.faults import NO_BUTTON, STUCK_BUTTON
+from edge.gps.states import QUIET
 from edge.strap.states import BEATING, WORDS
+from host_tools.box.receiver import receiver_in_words
 from host_tools.laptop.logged_box import LoggedBox
 from host_tools.trip.durations import span
 from host_tools.trip.sleepiness import rating_in_words
+from host_tools.trip.times_of_day import TOLD_SHOWN_S, sleep_in_words
 
 # How much a headline asks of the driver.
 CALM, NOTICE, URGENT = "calm", "notice", "urgent"
@@ -18,6 +23,7 @@ CALM, NOTICE, URGENT = "calm", "notice", "urgent"
 _PULSE_BEATS = 9
 _PULSE_STALE_S = 8
 _CONNECTING_S = 6  # a strap in good order needs this long, so no advice is given sooner
+_REPLY_S = 8  # for which the reply to a key is shown
 _ASKING = ("Are you awake? Press the space bar.", NOTICE)
 _ALARM = ("WAKE UP. Press the space bar, and stop to rest.", URGENT)
 _HEADLINES = {
@@ -38,6 +44,7 @@ _STATES = {
     records.UNRELIABLE: "unreliable: the beats cannot be judged",
     records.NO_SIGNAL: "no signal",
 }
+_RECEIVER_QUIET = "The GPS receiver is quiet, so checks come even while you stand. Check its plug."
 # The box's own remedies speak of pins and wires.
 _REMEDIES = {
     STUCK_BUTTON: "A key is being held down. Free it, then press the space bar once.",
@@ -54,7 +61,7 @@ class View(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def view(box: LoggedBox, warnings: list[str]) -> View:
+def view(box: LoggedBox, warnings: list[str], receiver_detail: str = "") -> View:
     loop = box.program.loop
     status, alerts = loop.status(), loop.monitor.alerts.status()
     strap, pulse = status.get("strap"), _pulse(box)
@@ -67,8 +74,13 @@ def view(box: LoggedBox, warnings: list[str]) -> View:
     }
     if (kss_milli := loop.monitor.sleep.kss_milli) is not None:
         rows["Sleepiness"] = rating_in_words(kss_milli / 1000)
+        rows["Last sleep"] = _last_sleep(box)
     rows["Battery"] = _battery(strap)
     trouble = []
+    if gps := status["gps"]:
+        # The box has only the speed that is logged, which is not always the true one.
+        shown = gps | {"speed_kmh": None, "detail": receiver_detail}
+        rows["Vehicle"] = receiver_in_words({"gps": shown, "motion": alerts["motion"]})
     if fault := status["fault"]:
         trouble.append(_REMEDIES.get(fault["name"], fault["remedy"]))
     elif strap and strap["state"] != BEATING and status["time_s"] >= _CONNECTING_S:
@@ -78,10 +90,46 @@ def view(box: LoggedBox, warnings: list[str]) -> View:
     kind, _, reason = (box.program.alert or (0, ""))[1].partition(": ")
     if alerts["alerting"] == transitions.UNMONITORED and kind == "lost" and not trouble:
         trouble.append(f"The last reminder's cause: {reason}.")
+    if gps and gps["state"] == QUIET:
+        trouble.append(_RECEIVER_QUIET)
     if box.program.loop.button_held() and urgency == URGENT:
         headline = "WAKE UP. Let go of the keyboard."
     title = (strap and strap["address"] and strap["name"]) or box.header.name
-    return View(title, status["time_s"], headline, urgency, rows, (*trouble, *warnings))
+    lines = (*_replies(box, alerts), *trouble, *warnings)
+    return View(title, status["time_s"], headline, urgency, rows, lines)
+
+
+def _replies(box: LoggedBox, alerts: dict[str, Any]) -> list[str]:
+    """To the keys S and N. A nap that begins has its headline."""
+    since_s = box.time_ms / 1000 - _REPLY_S
+    recent = takewhile(lambda event: event.time_s >= since_s, reversed(box.found.events))
+    replies = []
+    if any(event.event == "sleepy" for event in recent):
+        replies.append("Noted: you feel sleepy. Stop and rest as soon as you can.")
+    refused = box.refused_nap_ms is not None and box.refused_nap_ms >= 1000 * since_s
+    if refused and alerts["alerting"] != transitions.NAP:
+        replies.append(f"No nap began. {_nap_rule(alerts)}")
+    return replies
+
+
+def _nap_rule(alerts: dict[str, Any]) -> str:
+    if alerts["motion"] == records.MOVING:
+        return "The vehicle is moving. Park first."
+    if alerts["button"] == button_health.NONE:
+        return "A nap ends in a check, so it needs a space bar, and alerts.button is off."
+    if alerts["button"] != button_health.READY:
+        return "A nap ends in a check. Press the space bar first, to show that it works."
+    return f"N works only after {NAP_QUIET_MS // 1000} s with no press, sound or check."
+
+
+def _last_sleep(box: LoggedBox) -> str:
+    """A shift that is taken up again brings along the sleep that it was told of."""
+    utc_s, offset_s = box.header.clock
+    told = box.header.slept or box.program.loop.monitor.sleep.told()
+    if not told or utc_s - told[1] >= TOLD_SHOWN_S:
+        return f"taken to be the usual {box.header.settings['sleep.usual']}"
+    start, end = ((time_s + offset_s) // 60 for time_s in told)
+    return sleep_in_words((start, end))
 
 
 def _pulse(box: LoggedBox) -> int | None:
@@ -101,8 +149,12 @@ def _next_check(alerts: dict[str, Any], has_button: bool) -> str:
         return "none, as there is no button"
     if alerts["alerting"] not in (transitions.WATCHING, transitions.UNMONITORED):
         return "now"
-    if alerts["button"] != "ready":
+    if alerts["motion"] == records.STANDING:
+        return "none while the vehicle stands"
+    if alerts["button"] == button_health.FAULTY:
         return "none until you press the space bar"
+    if alerts["motion"] == records.MOVING:
+        return "none until the vehicle is well under way"
     return "none until the heartbeat is steady"
 
 
@@ -111,4 +163,5 @@ def _battery(strap: dict[str, Any] | None) -> str:
         return "none, as this is a recording"
     if strap["battery"] is None:
         return "not known"
-    return f"{strap['battery']} %" + ", low: replace it soon" * strap["battery_low"]
+    advice = ", low: replace it soon" if strap["battery_low"] else ""
+    return f"{strap['battery']} %{advice}"

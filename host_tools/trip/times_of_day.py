@@ -10,6 +10,7 @@ from host_tools.errors import InputError
 
 EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 Span = tuple[int, int]
+TOLD_SHOWN_S = 36 * 3600  # after a told sleep; by then the box has assumed another night
 
 _TIME = re.compile(
     r"(?P<hour>[0-9]{1,2}?)(?:[:.h]?(?P<minute>[0-5][0-9])(?::[0-5][0-9])?)? ?"

@@ -78,7 +78,9 @@ class ItemFeed:
 class VirtualDrive:
     """The real pacer and box. `typed` has (seconds, key), and `sleeps` has (seconds, length)."""
 
-    def __init__(self, monkeypatch, feed, typed=(), sleeps=(), settings=None, **header):
+    def __init__(
+        self, monkeypatch, feed, typed=(), sleeps=(), settings=None, receiver=None, **header
+    ):
         self.now_ms, self.clock_error_s = 0, 0
         self.typed, self._sleeps = deque(sorted(typed)), deque(sleeps)
         self.keyboard = SimpleNamespace(typed=deque(), lost=False)
@@ -90,9 +92,11 @@ class VirtualDrive:
         monkeypatch.setattr(
             pacing, "box_time", lambda: (utc_s + self.now_ms // 1000 + self.clock_error_s, offset_s)
         )
-        self.box = LoggedBox(Header(NAME, STARTED, settings, clock, **header))
+        self.box = LoggedBox(Header(NAME, STARTED, settings, clock, gps=bool(receiver), **header))
         self.lines = [self.box.header.line()]
-        self.pacer = pacing.Pacer(self.box, feed, self.keyboard, self.lines.append, 10**8)
+        self.pacer = pacing.Pacer(
+            self.box, feed, self.keyboard, self.lines.append, 10**8, receiver, not feed.live
+        )
 
     def _sleep(self, seconds):
         self.now_ms += round(1000 * seconds) + self.now_ms % 7  # a real one is always a little late

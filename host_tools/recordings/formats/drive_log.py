@@ -21,10 +21,14 @@ from host_tools.recordings.limits import check_size
 from host_tools.recordings.model import BeatRecording, Flags
 
 FORMAT = "cabpulse-drive"
-VERSION = 1
+# A reader of version 1 would pass over the receiver, and begin the naps that were refused.
+VERSION = 2
 SUFFIX = ".jsonl"
 LONGEST_MS = 7 * 86_400_000
-_MAX_MB = 100  # a week with a strap takes about 30
+# Any greater speed is logged as this. The box decides the same, and a route could be traced from
+# the true speeds.
+TOP_SPEED_KMH = 30
+_MAX_MB = 100  # a week with a strap takes about 30, and a receiver adds up to 30
 _MAX_LINE_BYTES = 2**16
 
 # The kinds of entry, beside those of `edge.strap.items`.
@@ -33,6 +37,7 @@ SECOND = "second"
 BUTTON = "button"
 SLEEPY = "sleepy"
 NAP = "nap"
+SPEED = "speed"  # of the vehicle in km/h, or None for a sentence with no fix
 CLOCK = "clock"
 PAUSE = "pause"
 NOTE = "note"
@@ -77,6 +82,7 @@ _VALUES: dict[str, tuple[Check, ...]] = {
     ),
     SECOND: (_text, _flag),
     BUTTON: (_or_none(_flag),),
+    SPEED: (_or_none(_whole(0, TOP_SPEED_KMH)),),
     CLOCK: (_utc, _offset),
     PAUSE: (_time,),
     NOTE: (_text,),
@@ -106,6 +112,7 @@ class Header:
     slept: tuple[int, int] | None = None  # the start and end of the last sleep, on that clock
     files: dict[str, str] = field(default_factory=dict)  # of the state folder
     cabpulse: str = __version__  # the release that ran the drive
+    gps: bool = False  # the drive had a receiver, even if that never spoke
 
     def line(self) -> bytes:
         stated = {**vars(self), "started": self.started.isoformat()}
@@ -167,6 +174,7 @@ def _header(path: Path, line: bytes) -> Header:
             stated["slept"] and _checked(stated["slept"], (_utc, _utc)),
             stated["files"],
             stated["cabpulse"],
+            stated.get("gps") is True,  # version 1 has no such key
         )
         if not all(map(_text, (header.name, header.cabpulse, *header.files.values()))):
             raise TypeError
@@ -200,8 +208,9 @@ def _entries(lines: Iterator[bytes]) -> tuple[list[Entry], tuple[str, ...]]:
             if kind in _VALUES:  # a later release may add kinds
                 entries.append(Entry(time_ms, kind, _checked(values, _VALUES[kind])))
         except _MALFORMED:
-            damaged += line.endswith(b"\n")  # a kill can tear the last line, and that is noted
-    notes = [f"Damaged lines of the log were left out: {damaged}."] * bool(damaged)
+            if line.endswith(b"\n"):  # a kill can tear the last line, and that has its own note
+                damaged += 1
+    notes = [f"Damaged lines of the log were left out: {damaged}."] if damaged else []
     if not entries or entries[-1].kind != END:
         entries.append(Entry(entries[-1].time_ms + 1 if entries else 0, END))
         notes.append("The log breaks off, as after a kill. Its last seconds may be missing.")

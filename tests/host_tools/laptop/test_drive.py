@@ -51,6 +51,7 @@ def test_a_drive_with_the_only_strap_in_range(laptop, bluez):
         terminal.see("a minute")
         terminal.type("\x13\x1a")  # Ctrl-S and Ctrl-Z
         terminal.type("s")
+        terminal.see("Noted: you feel sleepy")
         terminal.until(lambda: b'"sleepy"' in log_in(out).read_bytes())
         terminal.type("\x03")
         assert terminal.wait() == 0
@@ -121,6 +122,11 @@ def test_a_stop_is_noticed_and_a_kill_leaves_a_log_to_replay(laptop, rr):
     assert storage.killed_drive(out) == log_in(out)
     trip = api.replay(log_in(out))
     assert len(trip.beats["time_s"]) >= 2 and "breaks off" in trip.notes[-1]
+    with InTerminal("--play", rr, "--slept", "12:30-4:00") as terminal:
+        terminal.see("An earlier drive was cut off")
+        terminal.until(lambda: "is over 12 hours" in terminal.text)
+        assert terminal.process.poll() is None
+    assert "The last sleep is taken to be 12:30-04:00 (15.5 h)." in terminal.text
 
 
 def test_an_error_sounds_and_leaves_the_files(laptop, monkeypatch, capfd):
@@ -145,6 +151,7 @@ def test_an_error_sounds_and_leaves_the_files(laptop, monkeypatch, capfd):
         ({"play": "demo", "strap": "x"}, "leave out --strap"),
         ({"fs": 250}, "need --play"),
         ({"strap": " "}, "empty"),
+        ({"gps": " "}, "--gps is empty"),
         ({"slept": "late"}, "HH:MM"),
     ],
 )

@@ -48,6 +48,14 @@ def test_version_1_of_a_played_recording_opens_whole():
     assert {"check.routine.missed", "answered"} <= {event.code for event in trip.events}
 
 
+def test_version_2_opens_whole():
+    trip = cabpulse.replay(STORED.with_name("version-2.jsonl"))
+    assert trip.duration_s == 100 and len(trip.beats["time_s"]) > 110
+    assert trip.recording.header.gps and not cabpulse.open_recording(STORED).header.gps
+    codes = [event.code for event in trip.events if event.event in ("motion", "nap", "sleepy")]
+    assert codes == ["motion.moving", "sleepy", "motion.standing", "nap.begun", "motion.unknown"]
+
+
 def test_flags_go_on_top_of_the_logs_own_settings(tmp_path):
     flags = "--set", "alerts.nap_min=5", "--no-report", "--out", tmp_path
     assert command.cabpulse("replay", STORED, *flags).returncode == 0
@@ -78,7 +86,7 @@ def test_damaged_lines_are_counted_and_later_kinds_are_passed_over(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        (b'"version":1', b'"version":2', "later cabpulse"),
+        (b'"version":1', b'"version":3', "later cabpulse"),
         (b'"wavelet"', b'"magic"', "first line"),
         (b'"clock"', b'"', "first line"),
     ],
@@ -96,7 +104,7 @@ def test_a_log_past_the_size_limit_is_refused_unread(tmp_path):
         cabpulse.replay(tmp_path / "log")
 
 
-KINDS = "packet connected battery problem beat second button clock pause note nap end"
+KINDS = "packet connected battery problem beat second speed button clock pause note nap end"
 VALUES = st.none() | st.booleans() | st.integers(-5, 9000) | st.text("09af\ud800", max_size=8)
 
 

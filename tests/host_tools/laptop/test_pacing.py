@@ -73,6 +73,45 @@ def test_the_space_bar_has_the_buttons_gestures(monkeypatch):
     assert view(drive.box, []).headline.startswith("Napping")
 
 
+def test_space_and_then_n_during_an_alarm_begins_no_nap(monkeypatch):
+    drive = VirtualDrive(monkeypatch, strap(), held(" ", 20, 11))
+    assert view(drive.run(31).box, []).headline.startswith("WAKE UP")
+    assert view(drive.run(50).box, []).headline.startswith("WAKE UP")
+    drive.typed += [(50.5, " "), (50.9, "n")]
+    shown = view(drive.run(54).box, [])
+    assert not drive.times("nap") and shown.headline == "Watching."
+    assert shown.warnings == (
+        "No nap began. N works only after 10 s with no press, sound or check.",
+    )
+    assert not view(drive.run(65).box, []).warnings
+    drive.typed.append((66, "n"))
+    shown = view(drive.run(68).box, [])
+    assert shown.headline.startswith("Napping") and not shown.warnings
+
+
+def test_n_says_that_a_nap_needs_a_button(monkeypatch):
+    drive = VirtualDrive(monkeypatch, strap(), [(20, "n")], settings={"alerts.button": False})
+    assert "needs a space bar" in view(drive.run(22).box, []).warnings[0]
+
+
+def test_s_is_confirmed_for_some_seconds(monkeypatch):
+    drive = VirtualDrive(monkeypatch, strap(), [(20, "s")])
+    confirmed = [bool(view(drive.run(time_s).box, []).warnings) for time_s in (19, 20.3, 26, 30)]
+    assert confirmed == [False, True, True, False]
+
+
+def test_the_screen_shows_the_sleep_that_the_prediction_rests_on(monkeypatch):
+    def shown(drive):
+        return view(drive.run(40).box, []).rows["Last sleep"]
+
+    assert shown(VirtualDrive(monkeypatch, strap())) == "taken to be the usual 23:00-07:00"
+    told = VirtualDrive(monkeypatch, strap(), slept=last_sleep((1410, 240), *box_time(STARTED)))
+    assert shown(told) == "23:30-04:00 (4.5 h)"
+    told.finish()
+    again = VirtualDrive(monkeypatch, strap(), files={"shift": told.box.disk.files["shift"]})
+    assert shown(again) == "23:30-04:00 (4.5 h)"
+
+
 def test_time_asleep_is_reported_and_is_a_break(monkeypatch):
     feed = strap(lambda time_s: 200 < time_s < 1400)
     drive = VirtualDrive(monkeypatch, feed, sleeps=[(202, 1200)]).run(190)
