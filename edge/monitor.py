@@ -47,10 +47,7 @@ class Monitor:
     def end_second(self, condition: str, senses_skin: bool = False) -> None:
         """Let one second pass. A source that `senses_skin` gives LEAD_OFF when it is not worn."""
         self.time_s += 1
-        shift = self.alerts.shift
-        self.clock.end_second()
-        self.sleep.end_second(shift.at_wheel())
-        shift.see_clock(self.sleep.kss_milli, self._night())
+        self._follow_clock()
         self._sink.on_second(self.time_s, condition)
         self._hrv.end_second(self.time_s, condition)
         self.alerts.end_second(self.time_s, condition, self.fault, senses_skin, self.motion)
@@ -58,6 +55,12 @@ class Monitor:
     def finish(self) -> None:
         """The input has ended: give out the windows still held for look-ahead."""
         self._hrv.finish()
+
+    def _follow_clock(self) -> None:
+        shift = self.alerts.shift
+        self.clock.end_second()
+        self.sleep.end_second(shift.at_wheel())
+        shift.see_clock(self.sleep.kss_milli, self._night())
 
     def _night(self) -> bool:
         """The model gives a rating only if it is on and the local time is known."""
