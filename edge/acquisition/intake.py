@@ -48,7 +48,7 @@ class Intake:
         self.early = 0  # edges that came too soon to be a new sample
         self.early_allowed = STORM_EDGES  # the main side renews this at each check
         self.errors = 0  # exceptions in the handler
-        self.error: "type | None" = None  # the kind last seen
+        self.error_name: str | None = None  # of the kind last seen
         self.bad_frames = 0
         self.bad_frame = FRAME_CORRUPT  # the kind last seen
         self.registers_due = False  # asks the handler to refresh `registers`
@@ -99,10 +99,10 @@ class Intake:
             self.registers_due = False
         return True
 
-    def on_error(self, error: Exception) -> None:
-        """`on_edge` raised this, in a handler that has nobody to pass it on to."""
+    def on_error(self, error_name: str) -> None:
+        """`on_edge` raised an exception, in a handler that has nobody to pass it on to."""
         self.errors = count_up(self.errors, 1)
-        self.error = type(error)
+        self.error_name = error_name
         self._failed = count_up(self._failed, 1)
 
     def pass_time(self, now_us: int) -> None:

@@ -105,8 +105,8 @@ class Acquisition:
 
     def status(self) -> "dict[str, Any]":
         """The state of acquisition, fit for JSON. "test" is None until a test has ended."""
-        period_ns, error = self._health.period_ns, self.intake.error
-        error_name = error.__name__ if error else None
+        period_ns = self._health.period_ns
+        error_name = self.intake.error_name
         return {
             "fault": self.fault,
             "detail": error_name if self.fault == faults.HANDLER_ERROR else self._detail,

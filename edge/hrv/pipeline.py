@@ -75,9 +75,9 @@ class HrvPipeline:
             return MedianCleaner(self._series, self._on_interval)
         # The other methods are imported only when chosen: their code takes heap on a Pico.
         if self._method == "off":
-            from edge.hrv.cleaning import none
+            from edge.hrv.cleaning.none import NoCleaner
 
-            return none.NoCleaner(self._series, self._on_interval)
+            return NoCleaner(self._series, self._on_interval)
         from edge.hrv.cleaning.wavelet import WaveletCleaner
 
         return WaveletCleaner(self._series, self._on_interval, self._method == "wavelet")

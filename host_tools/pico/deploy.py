@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mpremote.transport import TransportExecError
 
+from edge.ports.rp2.tracebacks import LONG_NAMES_FILE, with_long_names
 from host_tools.box.client import Box, NoAnswer
 from host_tools.box.discovery import PICO_IDS, find_ports
 from host_tools.errors import CabpulseError, InputError
@@ -151,7 +152,7 @@ def _install(repl: Repl, image: Image, progress: Progress) -> str | None:
     new = next(folder for folder in FOLDERS if folder != old)
     _check_room(repl, image)
     _copy(repl, image, new, progress)
-    _try_loading(repl, new)
+    _try_loading(repl, image, new)
     repl.write(_MAIN + ".new", image.main(new))
 
     backup = None
@@ -188,15 +189,17 @@ def _copy(repl: Repl, image: Image, folder: str, progress: Progress) -> None:
         repl.write(f"{folder}/{name}", content, advance)
 
 
-def _try_loading(repl: Repl, folder: str) -> None:
+def _try_loading(repl: Repl, image: Image, folder: str) -> None:
     try:
         repl.run(f"sys.path.insert(0, {folder!r})\nfrom loader import load")
         repl.run(f"load({folder!r})")
     except TransportExecError as error:
         repl.empty_heap()  # it may be full
         repl.remove(folder)
+        table = image.files[LONG_NAMES_FILE].decode().splitlines()
+        traceback = with_long_names(error.error_output, table)
         raise CabpulseError(
-            f"The new firmware does not load ({_last_line(error.error_output)}), so the board "
+            f"The new firmware does not load ({_last_line(traceback)}), so the board "
             "keeps what it ran before. Try the latest MicroPython."
         ) from error
 

@@ -7,11 +7,11 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-
-import mpy_cross
+from types import ModuleType
 
 import edge
 from edge.ports.rp2.loader import ARCHIVE_FILE, INDEX_FILE, NAMES_FILE, ORDER_FILE
+from edge.ports.rp2.tracebacks import LONG_NAMES_FILE
 from host_tools.errors import CabpulseError
 from host_tools.pico.link import after_its_needs
 from host_tools.pico.minify import shrink
@@ -22,7 +22,6 @@ FOLDERS = ("/firmware-a", "/firmware-b")
 BLOCK_BYTES = 4096  # littlefs gives whole blocks to a file, and two to a folder
 
 _FIRMWARE = "edge.ports.rp2.firmware"
-_LOADER_FILE = "loader.mpy"
 _NOT_ON_A_PICO = ("edge.ports.linux", "edge.strap")
 _FOLDER_LINE = re.compile(rb'^FOLDER = "(/firmware-[ab])"', re.MULTILINE)
 # The compiler interns shorter texts by itself, and MicroPython cannot intern longer ones.
@@ -75,6 +74,7 @@ def build_image(
 
     Any board loads the plain image. One with `machine_code` is for a first Pico alone.
     """
+    _compiler()  # before the long work
     sources = sources or edge_sources()
     shrunk = shrink(sources, first, machine_code)
     archive, starts, abi = b"", {}, 0
@@ -94,16 +94,23 @@ def build_image(
     for module in on_demand:
         late = [f"{name}:{starts[name]}" for name in in_order(module) if name not in at_start]
         index += " ".join([module, *late]) + "\n" if late else ""
-    loader = source_of(strip(ast.parse(sources["edge.ports.rp2.loader"])))
     files = {
-        _LOADER_FILE: _compile("edge.ports.rp2.loader", loader),
+        "loader.mpy": _compile_unlinked("edge.ports.rp2.loader", sources),
+        "tracebacks.mpy": _compile_unlinked("edge.ports.rp2.tracebacks", sources),
+        LONG_NAMES_FILE: "".join(_long_names(shrunk.names.long_names)).encode(),
         ARCHIVE_FILE: archive,
-        NAMES_FILE: "\n".join(shrunk.names).encode(),
+        NAMES_FILE: "\n".join(shrunk.names.table).encode(),
         ORDER_FILE: "\n".join(str(starts[module]) for module in at_start).encode(),
         INDEX_FILE: index.encode(),
     }
     main = sources["edge.ports.rp2.main"].encode()
     return Image(files, main, at_start, [module for module in on_demand if module in starts], abi)
+
+
+def _long_names(sections: Mapping[str, Mapping[str, str]]) -> Iterator[str]:
+    for heading, names in sections.items():
+        yield heading + "\n"
+        yield from (f"{short} {long}\n" for short, long in names.items())
 
 
 def _texts(source: str) -> Iterator[bytes]:
@@ -114,12 +121,28 @@ def _texts(source: str) -> Iterator[bytes]:
             yield text.encode() + b"\n"
 
 
+def _compiler() -> ModuleType:
+    try:
+        import mpy_cross
+    except ImportError as error:
+        raise CabpulseError(
+            "deploy needs the compiler mpy-cross, which is not installed. Try pip install "
+            "mpy-cross. It has no build for Windows on ARM, so there use an x64 Python, or deploy "
+            "from another computer. No other command needs it."
+        ) from error
+    return mpy_cross
+
+
+def _compile_unlinked(module: str, sources: Mapping[str, str]) -> bytes:
+    return _compile(module, source_of(strip(ast.parse(sources[module]))))
+
+
 def _compile(module: str, source: str) -> bytes:
     """Tracebacks give the module's name within `edge`, in place of a file's."""
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "module.py").write_text(source, encoding="utf-8")
         options = ["-march=armv6m", "-s", module.removeprefix("edge."), "module.py"]
-        compiler = mpy_cross.run(*options, cwd=scratch, stderr=subprocess.PIPE, text=True)
+        compiler = _compiler().run(*options, cwd=scratch, stderr=subprocess.PIPE, text=True)
         complaint = " ".join(compiler.communicate()[1].split())
         if compiler.returncode:
             raise CabpulseError(

@@ -1,198 +1,195 @@
 """Joins the firmware's modules into one namespace, as a linker would.
 
 On a board, each module would keep a table of its globals, with an entry for all that it imports.
-Here every global gets a name of its own, and the loader keeps them all in one table. So the
-imports between modules can go. Constants need no name at all: their values are written out.
+Here every global gets a name of its own, NAME@MODULE, and the loader keeps them all in one table.
+So the imports between modules can go. Constants need no name at all: their values are written out.
 """
 
 import ast
+import builtins
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import count
-from typing import Any
+from collections.abc import Mapping
+from copy import deepcopy
 
-from host_tools.errors import CabpulseError
-from host_tools.pico.syntax import bound_names, statement
+from host_tools.pico.built_in_names import built_in_names
+from host_tools.pico.machine_code import VIPER_NAMES
+from host_tools.pico.scopes import is_read, name_of, owners, rename, same_scope
+from host_tools.pico.syntax import Unlinkable, constant_value, statement
 
-_PACKAGE = "edge"
-ENTRY = "run"  # the first module's function that the loader hands to main.py
-LOAD = "require"  # the loader's stand-in for `__import__`
-UNNAMED = "_global_"  # and a number, until `name_globals` has seen them all
-_FOLDABLE = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.operator, ast.unaryop)
+LOAD = "require@loader"  # the loader's stand-in for `__import__`
+_PLAIN_BINDINGS = ast.FunctionDef | ast.ClassDef | ast.Assign | ast.AugAssign
+_IMPORTS = ast.Import | ast.ImportFrom
 
-
-@dataclass(frozen=True)
-class _Module:
-    name: str
-
-
-_Symbol = ast.expr | _Module  # a constant, a global's new name, or a module
+_Symbol = ast.expr | str  # a constant or a global's new name, or else the name of a module
 
 
 class Linker:
     """`link` rewrites the trees in place. `needs` has the modules that each one imports first."""
 
-    def __init__(self, trees: Mapping[str, ast.Module], first: str) -> None:
+    def __init__(self, trees: Mapping[str, ast.Module]) -> None:
         self._trees = trees
-        self._first = first
-        self._symbols: dict[str, dict[str, _Symbol]] = {}
-        self._new_names = (f"{UNNAMED}{number}" for number in count())
-        self._foreign: dict[str, str] = {}
+        self._globals: dict[str, dict[str, _Symbol]] = {}
         self.needs: dict[str, list[str]] = {}
 
-    def link(self) -> None:
+    def link(self, first: str) -> None:
         """Rewrite the first module and all that it may import, at once or later."""
-        self._table(self._first)
+        self._globals_of(first)
         done: set[str] = set()
-        while waiting := [module for module in self._symbols if module not in done]:
-            done.add(waiting[0])
-            _Rewriter(self, self._symbols[waiting[0]]).visit(self._trees[waiting[0]])
+        while waiting := [module for module in self.needs if module not in done]:
+            done.add(module := waiting[0])
+            _Rewriter(self, module, self._trees[module], self._globals[module]).rewrite()
 
     def has(self, module: str) -> bool:
         return module in self._trees
 
-    def imported(self, origin: str, name: str) -> tuple[str, _Symbol]:
+    def imported(self, origin: str, name: str, module: str, node: ast.AST) -> tuple[str, _Symbol]:
         """The module that `from origin import name` loads, and what it gives."""
-        if (module := f"{origin}.{name}") in self._trees:
-            self._table(module)
-            return module, _Module(module)
-        if not self.has(origin) or name not in self._table(origin):
-            raise _unlinkable(f"{origin} has no {name} on a Pico")
-        return origin, self._table(origin)[name]
+        source = f"{origin}.{name}" if self.has(f"{origin}.{name}") else origin
+        if source in self.needs and source not in self._globals:
+            raise Unlinkable(module, node, f"{source} is imported in a circle")
+        package = source
+        while package := package.rpartition(".")[0]:
+            if self.has(package) and not all(map(_sets_a_literal, self._trees[package].body)):
+                raise Unlinkable(module, node, f"the package {package} has code of its own")
+        symbols = self._globals_of(source) if self.has(source) else {}
+        if source != origin:
+            return source, source
+        if name not in symbols:
+            raise Unlinkable(module, node, f"{origin} has no {name} on a Pico")
+        return source, symbols[name]
 
-    def _table(self, module: str) -> dict[str, _Symbol]:
+    def _globals_of(self, module: str) -> dict[str, _Symbol]:
         """What each of a module's globals stands for. Its imports and constants are taken out."""
-        if module in self._symbols:
-            return self._symbols[module]
+        if module in self._globals:
+            return self._globals[module]
         tree = self._trees[module]
-        symbols = self._symbols[module] = {}
         self.needs[module] = []
-        bindings = Counter(name for node in tree.body for name in bound_names(node))
+        symbols: dict[str, _Symbol] = {}
+        bindings = Counter(name for node in tree.body for name in _bound(node))
         for node in list(tree.body):
+            for part in same_scope(node):
+                is_own = isinstance(part, ast.Name) and part.id in bindings
+                if is_own and is_read(part) and name_of(part) not in symbols:
+                    raise Unlinkable(module, part, f"{name_of(part)} is read before it is set")
+            for name in _bound(node):
+                if not isinstance(node, _PLAIN_BINDINGS | _IMPORTS):
+                    raise Unlinkable(module, node, f"the global {name} is not always set")
+                if isinstance(node, _IMPORTS) and bindings[name] > 1:
+                    raise Unlinkable(module, node, f"{name} is both imported and set")
+                symbols[name] = ast.Name(f"{name}@{module}")
             match node:
                 case ast.ImportFrom(str(origin), aliases) if _is_ours(origin):
+                    if not all(isinstance(n, _IMPORTS) for n in tree.body[: tree.body.index(node)]):
+                        raise Unlinkable(module, node, f"{origin} is imported after other code")
                     for alias in aliases:
-                        needed, symbol = self.imported(origin, alias.name)
-                        symbols[alias.asname or alias.name] = symbol
-                        self.needs[module].append(needed)
+                        source, symbol = self.imported(origin, alias.name, module, node)
+                        symbols[name_of(alias)] = symbol
+                        self.needs[module].append(source)
                     tree.body.remove(node)
-                case ast.ImportFrom() | ast.Import():
-                    symbols |= {name: ast.Name(name) for name in self._foreign_names(node)}
-                case ast.Assign([ast.Name(name)], value) if (
-                    name.isupper() and bindings[name] == 1 and (known := self._fold(value, symbols))
-                ):
-                    symbols[name] = known
-                    tree.body.remove(node)
-                case _:
-                    for name in bound_names(node):
-                        if name not in symbols:
-                            symbols[name] = ast.Name(self._name_for(module, node, name))
+                case ast.Import(aliases) | ast.ImportFrom(_, aliases):  # all modules share these
+                    origin = getattr(node, "module", "")
+                    symbols |= {name_of(a): ast.Name(f"{a.name}@{origin}") for a in aliases}
+                case ast.Assign([ast.Name(name)], value) if name.isupper() and bindings[name] == 1:
+                    if constant := _folded(value, symbols):
+                        symbols[name] = constant
+                        tree.body.remove(node)
+        self._globals[module] = symbols
         return symbols
-
-    def _name_for(self, module: str, node: ast.stmt, name: str) -> str:
-        """An exception keeps its name, which messages show."""
-        is_exception = isinstance(node, ast.ClassDef) and name.endswith("Error")
-        is_entry = (module, name) == (self._first, ENTRY)
-        return name if is_exception or is_entry else next(self._new_names)
-
-    def _foreign_names(self, node: ast.Import | ast.ImportFrom) -> Iterator[str]:
-        """These keep their names, which MicroPython holds in its flash."""
-        for alias in node.names:
-            name, source = alias.asname or alias.name, f"{getattr(node, 'module', '')}.{alias.name}"
-            if self._foreign.setdefault(name, source) != source:
-                raise _unlinkable(f"two modules import different things as {name}")
-            yield name
-
-    def _fold(self, value: ast.expr, symbols: dict[str, _Symbol]) -> ast.expr | None:
-        """A number or a text, if that is what the value comes to."""
-        if isinstance(value, ast.Call) and ast.unparse(value.func) == "const":
-            value = value.args[0]
-        copy = _Rewriter(self, symbols).visit(ast.parse(ast.unparse(value), mode="eval").body)
-        if not all(isinstance(node, _FOLDABLE) for node in ast.walk(copy)):
-            return None
-        result = eval(ast.unparse(copy))
-        return ast.parse(repr(result), mode="eval").body if isinstance(result, int | str) else None
 
 
 class _Rewriter(ast.NodeTransformer):
     """Replaces the globals of one module, but not a local of the same name."""
 
-    def __init__(self, linker: Linker, symbols: Mapping[str, _Symbol]) -> None:
+    def __init__(
+        self, linker: Linker, module: str, tree: ast.Module, symbols: Mapping[str, _Symbol]
+    ) -> None:
         self._linker = linker
+        self._module = module
+        self._tree = tree
         self._symbols = {"__import__": ast.Name(LOAD), **symbols}
-        self._outside_classes = self._symbols
+        self._owners = owners(tree)
+        self._meanings: dict[ast.AST, _Symbol] = {}
 
-    def visit_Name(self, node: ast.Name) -> ast.expr:
-        match self._symbols.get(node.id):
-            case None:
-                return node
-            case _Module(name):
-                raise _unlinkable(f"module {name} is used as a value")
-            case symbol:
-                return _use(symbol, node.ctx)
+    def rewrite(self) -> None:
+        for node, owner in self._owners.items():
+            name = name_of(node)
+            if isinstance(owner, ast.ClassDef) and is_read(node) and name in self._symbols:
+                raise self._refusal(node, f"{name} is both a global and a member of {owner.name}")
+            if owner is not self._tree:
+                continue
+            if name in self._symbols:
+                self._meanings[node] = self._symbols[name]
+            elif not hasattr(builtins, name) and name not in VIPER_NAMES:
+                raise self._refusal(node, f"{name} is not defined")
+        self.visit(self._tree)
+
+    def visit(self, node: ast.AST) -> object:
+        meaning = self._meanings.get(node)
+        if isinstance(meaning, str):
+            raise self._refusal(node, f"module {meaning} is used as a value")
+        if isinstance(meaning, ast.Name):
+            rename(node, meaning.id)
+        elif meaning:
+            return _placed(meaning, node)
+        return super().visit(node)
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        match isinstance(node.value, ast.Name) and self._symbols.get(node.value.id):
-            case _Module(name):
-                symbol = self._linker.imported(name, node.attr)[1]
-                assert not isinstance(symbol, _Module)
-                return _use(symbol, node.ctx)
-        return self.generic_visit(node)
+        origin = self._meanings.get(node.value)
+        if not isinstance(origin, str):
+            return self.generic_visit(node)
+        source, symbol = self._linker.imported(origin, node.attr, self._module, node)
+        if isinstance(symbol, str) or not is_read(node):
+            raise self._refusal(node, f"import {node.attr} from {source}, and do not assign to it")
+        return _placed(symbol, node)
 
     def visit_Global(self, node: ast.Global) -> ast.AST:
-        raise _unlinkable(f"a function assigns to the global {node.names[0]}")
+        raise self._refusal(node, f"a function assigns to the global {node.names[0]}")
 
-    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
-        node.name = self._defined(node.name)
-        node.bases = [self.visit(base) for base in node.bases]
-        own = {name for part in node.body for name in bound_names(part)}
-        return self._within(node, _without(self._symbols, own), self._outside_classes)
+    def visit_NamedExpr(self, node: ast.NamedExpr) -> ast.AST:
+        if not isinstance(self._owners[node.target], ast.FunctionDef):
+            raise self._refusal(node, f"{node.target.id} is set by := outside a plain function")
+        return self.generic_visit(node)
 
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
-        node.name = self._defined(node.name)
-        node.decorator_list = [self.visit(decorator) for decorator in node.decorator_list]
-        return self._function(node, [name for part in node.body for name in bound_names(part)])
+    def visit_AsyncFunctionDef(self, node: ast.AsyncFunctionDef) -> ast.AST:
+        raise self._refusal(node, f"{node.name} is async")
 
-    def visit_Lambda(self, node: ast.Lambda) -> ast.AST:
-        return self._function(node, [])
+    def visit_Import(self, node: ast.Import) -> ast.AST:
+        for alias in node.names:
+            self._check_built_in(alias.name, node)
+        return self.generic_visit(node)
 
-    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.stmt | list[ast.stmt]:
-        """This one is within a function, and loads its module when it is reached."""
-        if not _is_ours(origin := str(node.module)):
-            return node
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST | list[ast.stmt]:
+        """One of our own is within a function here, and loads its module when it is reached."""
+        origin = "." * node.level + (node.module or "")
+        if node.names[0].name == "*":
+            raise self._refusal(node, f"* is imported from {origin}")
+        if not _is_ours(origin):
+            self._check_built_in(origin, node)
+            return self.generic_visit(node)
         if not self._linker.has(origin):
             return statement("raise ImportError", node)
-        loads, assignments = {}, []
+        lines: list[ast.stmt] = []
         for alias in node.names:
-            module, symbol = self._linker.imported(origin, alias.name)
-            loads[module] = f"{LOAD}({module!r})"
-            if isinstance(symbol, _Module):
-                self._symbols[alias.asname or alias.name] = symbol
-            else:
-                assignments.append(f"{alias.asname or alias.name} = {ast.unparse(symbol)}")
-        return [statement(text, node) for text in (*loads.values(), *assignments)]
+            source, symbol = self._linker.imported(origin, alias.name, self._module, node)
+            load = ast.Call(ast.Name(LOAD, ast.Load()), [ast.Constant(source)], [])
+            lines.append(ast.Expr(load))
+            if not isinstance(symbol, str):
+                local = ast.Name(name_of(alias), ast.Store())
+                lines.append(ast.Assign([local], _placed(symbol, node)))
+            elif self._is_used(alias):
+                raise self._refusal(node, f"within a function, import names from {source}, not it")
+        return [ast.fix_missing_locations(ast.copy_location(line, node)) for line in lines]
 
-    def _function(self, node: ast.FunctionDef | ast.Lambda, assigned: list[str]) -> ast.AST:
-        node.args = self.visit(node.args)
-        arguments = [part.arg for part in ast.walk(node.args) if isinstance(part, ast.arg)]
-        inner = _without(self._outside_classes, {*assigned, *arguments})
-        return self._within(node, inner, inner)
+    def _is_used(self, alias: ast.alias) -> bool:
+        in_scope = (node for node, owner in self._owners.items() if owner is self._owners[alias])
+        return any(node is not alias and name_of(node) == name_of(alias) for node in in_scope)
 
-    def _within(
-        self, node: Any, symbols: dict[str, _Symbol], nested: dict[str, _Symbol]
-    ) -> ast.AST:
-        before = self._symbols, self._outside_classes
-        self._symbols, self._outside_classes = symbols, nested
-        holder = ast.Expression(node.body)
-        self.generic_visit(holder)
-        node.body = holder.body
-        self._symbols, self._outside_classes = before
-        return node
+    def _check_built_in(self, origin: str, node: ast.AST) -> None:
+        if origin not in built_in_names() or origin in ("builtins", "uctypes", "__main__"):
+            raise self._refusal(node, f"{origin} cannot be imported in this way")
 
-    def _defined(self, name: str) -> str:
-        symbol = self._symbols.get(name)
-        return symbol.id if isinstance(symbol, ast.Name) else name
+    def _refusal(self, node: ast.AST, reason: str) -> Unlinkable:
+        return Unlinkable(self._module, node, reason)
 
 
 def after_its_needs(module: str, needs: Mapping[str, list[str]]) -> list[str]:
@@ -209,19 +206,36 @@ def after_its_needs(module: str, needs: Mapping[str, list[str]]) -> list[str]:
     return list(placed)
 
 
-def _use(symbol: ast.expr, context: ast.expr_context) -> ast.expr:
-    if isinstance(symbol, ast.Name):
-        return ast.Name(symbol.id, context)
-    return ast.parse(ast.unparse(symbol), mode="eval").body
+def source_name(name: str) -> str:
+    """What the source calls a linked global."""
+    return name.partition("@")[0]
 
 
-def _without(symbols: Mapping[str, _Symbol], names: set[str]) -> dict[str, _Symbol]:
-    return {name: symbol for name, symbol in symbols.items() if name not in names}
+def _bound(statement: ast.stmt) -> list[str]:
+    nodes = (node for node in same_scope(statement) if not isinstance(node, ast.Attribute))
+    return [name_of(node) for node in nodes if name_of(node) and not is_read(node)]
+
+
+def _sets_a_literal(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Constant)
+
+
+def _folded(value: ast.expr, symbols: Mapping[str, _Symbol]) -> ast.expr | None:
+    """An integer or a text, if that is what the value comes to."""
+    match value:
+        case ast.Call(ast.Name(name), [argument]) if (
+            getattr(symbols.get(name), "id", None) == "const@edge.compat"
+        ):
+            value = argument
+    result = constant_value(value, symbols)
+    return ast.parse(repr(result), mode="eval").body if isinstance(result, int | str) else None
+
+
+def _placed(symbol: ast.expr, place: ast.AST) -> ast.expr:
+    is_name = isinstance(symbol, ast.Name)
+    copy = ast.Name(name_of(symbol), ast.Load()) if is_name else deepcopy(symbol)
+    return ast.copy_location(copy, place)
 
 
 def _is_ours(module: str) -> bool:
-    return module.partition(".")[0] == _PACKAGE
-
-
-def _unlinkable(reason: str) -> CabpulseError:
-    return CabpulseError(f"The firmware cannot be built: {reason}.")
+    return module.partition(".")[0] == "edge"

@@ -9,6 +9,8 @@ from typing import Any
 
 _MARK = "machine_code"
 _CASTS = {"int": "int", "bool": "bool", "Words": "ptr32", "Bytes": "ptr8"}
+_VIPER = "micropython.viper"
+VIPER_NAMES = (_VIPER, *_CASTS.values())  # the compiler knows these without an import
 _NATIVE = (ast.Constant, ast.BinOp, ast.UnaryOp)
 _ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq)
 
@@ -18,7 +20,7 @@ def take_marked(tree: ast.Module) -> list[ast.FunctionDef]:
     marked = []
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef) and _MARK in map(ast.unparse, node.decorator_list):
-            node.decorator_list.clear()
+            node.decorator_list = [d for d in node.decorator_list if ast.unparse(d) != _MARK]
             marked.append(node)
     return marked
 
@@ -26,14 +28,14 @@ def take_marked(tree: ast.Module) -> list[ast.FunctionDef]:
 def to_viper(function: ast.FunctionDef) -> None:
     """Call this before the annotations are stripped. They become casts."""
     _Caster(_cast_for(function.returns)).generic_visit(function)
-    function.decorator_list = [ast.Name("micropython.viper")]
+    function.decorator_list.append(ast.Name(_VIPER, ast.Load()))
     for argument in function.args.args:
         argument.annotation = _kept(argument.annotation)
     function.returns = _kept(function.returns)
 
 
 def is_viper(function: ast.FunctionDef) -> bool:
-    return "micropython.viper" in map(ast.unparse, function.decorator_list)
+    return _VIPER in map(ast.unparse, function.decorator_list)
 
 
 def _cast_for(annotation: ast.expr | None) -> str | None:
@@ -41,12 +43,12 @@ def _cast_for(annotation: ast.expr | None) -> str | None:
 
 
 def _kept(annotation: ast.expr | None) -> ast.expr | None:
-    return ast.Name(cast) if (cast := _cast_for(annotation)) else None
+    return ast.Name(cast, ast.Load()) if (cast := _cast_for(annotation)) else None
 
 
 def _cast(cast: str | None, value: ast.expr) -> ast.expr:
     is_native = cast == "int" and isinstance(value, _NATIVE)
-    return ast.Call(ast.Name(cast), [value], []) if cast and not is_native else value
+    return ast.Call(ast.Name(cast, ast.Load()), [value], []) if cast and not is_native else value
 
 
 class _Caster(ast.NodeTransformer):

@@ -4,14 +4,17 @@ import ast
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from host_tools.pico.global_names import name_globals
-from host_tools.pico.link import ENTRY, LOAD, Linker, after_its_needs
+from host_tools.pico.built_in_names import built_in_names
+from host_tools.pico.link import LOAD, Linker, after_its_needs
 from host_tools.pico.machine_code import take_marked, to_viper
-from host_tools.pico.short_names import drop_unused, shorten_arguments, shorten_attributes
-from host_tools.pico.start_up_code import FORGET, forgetting_module
-from host_tools.pico.syntax import source_of, statement, strip
+from host_tools.pico.reflection import names_in_texts
+from host_tools.pico.short_names import Renamed, shorten
+from host_tools.pico.syntax import Unlinkable, source_of, strip
+from host_tools.pico.unused_code import FORGET, drop_unused, forgetting_module
 
-_HELP_ARGUMENT = 3  # of _setting
+_ENTRY = "run"  # the first module's function that the loader hands to main.py
+_SETTINGS = "edge.settings.table"
+_HELP_ARGUMENT = 3  # of its _setting
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Shrunk:
 
     sources: dict[str, str]
     needs: dict[str, list[str]]  # the modules that must run before each
-    names: list[str]  # all that the namespace holds, with the built-in names in use
+    names: Renamed
 
 
 def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -> Shrunk:
@@ -30,34 +33,27 @@ def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -
         for function in take_marked(tree):
             if machine_code:
                 to_viper(function)
-        strip(_without_help(tree))
-    linker = Linker(trees, first)
-    linker.link()
+        strip(tree)
+    linker = Linker(trees)
+    linker.link(first)
     trees = {name: trees[name] for name in linker.needs}
-    drop_unused(trees, [ENTRY])
+    if _SETTINGS in trees:
+        _drop_help(trees)
+    entry, in_texts = f"{_ENTRY}@{first}", names_in_texts(trees)
+    roots = in_texts | built_in_names()
+    drop_unused(trees, roots | {entry})
     if FORGET in trees:
-        trees[FORGET] = forgetting_module(trees, after_its_needs(first, linker.needs))
-    shorten_attributes(trees)
-    shorten_arguments(trees)
-    names = name_globals(trees.values(), [LOAD])
-    for tree in trees.values():
-        _without_class_names(tree)
-    shrunk = {name: source_of(tree) for name, tree in trees.items()}
-    return Shrunk(shrunk, linker.needs, names)
+        trees[FORGET] = forgetting_module(trees, after_its_needs(first, linker.needs), entry, roots)
+    names = shorten(trees, in_texts, [entry, LOAD])
+    return Shrunk({name: source_of(tree) for name, tree in trees.items()}, linker.needs, names)
 
 
-def _without_help(tree: ast.Module) -> ast.Module:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and ast.unparse(node.func) == "_setting":
-            node.args[_HELP_ARGUMENT] = ast.Constant("")
-    return tree
-
-
-def _without_class_names(tree: ast.Module) -> None:
-    """The compiler gives each class these two entries, and nothing reads them.
-
-    Removing them takes a line, for which a docstring has usually left room.
-    """
-    for node in tree.body:
-        if isinstance(node, ast.ClassDef) and node.body and node.body[0].lineno > node.lineno + 2:
-            node.body.insert(0, statement("del __module__, __qualname__", node))
+def _drop_help(trees: Mapping[str, ast.Module]) -> None:
+    """Only a host shows the settings' help."""
+    for module, tree in trees.items():
+        for node in ast.walk(tree):
+            match node:
+                case ast.Call(ast.Name(name)) if name == f"_setting@{_SETTINGS}":
+                    node.args[_HELP_ARGUMENT] = ast.Constant("")
+                case ast.Attribute(_, "help"):
+                    raise Unlinkable(module, node, "a Pico does not have the settings' help")

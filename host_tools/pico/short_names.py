@@ -1,158 +1,176 @@
-"""Gives attributes and arguments a few short names to share, as MicroPython keeps every name."""
+"""Shortens the names in a linked program, since MicroPython keeps each one in the heap.
+
+A short name is used again wherever it cannot be mistaken: for a global and for an attribute, or for
+two private attributes of unrelated classes. So no object can answer to another's attribute.
+"""
 
 import ast
-import builtins
-import io
-import re
-from array import array
-from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping
-from itertools import count
-from typing import TypeGuard
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count, islice, product
+from string import ascii_letters, ascii_uppercase, digits
 
-from host_tools.pico.machine_code import is_viper
-from host_tools.pico.syntax import bound_names
+from edge.ports.rp2.tracebacks import ATTRIBUTES, CLASSES, FUNCTIONS
+from host_tools.pico.built_in_names import built_in_names
+from host_tools.pico.families import families, private_attributes
+from host_tools.pico.link import source_name
+from host_tools.pico.scopes import is_read, name_of, owners, rename
+from host_tools.pico.syntax import Unlinkable
 
-_PORTS = "edge.ports."  # only these handle MicroPython's own objects, such as pins
-_BUILT_IN_TYPES = (array, bytearray, bytes, deque, dict, int, io.BytesIO, list, memoryview, OSError)
-_BUILT_IN = {name for kind in (*_BUILT_IN_TYPES, range, set, str) for name in dir(kind)}
+_GLOBAL, _ATTRIBUTE, _LOCAL = "global", "attribute", "local"
+_Symbol = tuple[str, str]  # one of those, and a name
 
 
-def shorten_attributes(trees: Mapping[str, ast.Module]) -> None:
-    """The modules are linked, so each class has a name of its own.
+@dataclass(frozen=True)
+class Renamed:
+    table: list[str]  # the globals and the built-in names in use, the most mentioned first
+    long_names: dict[str, dict[str, str]]  # by a heading of `tracebacks`, and by short name
 
-    A long name has the same short one everywhere, as an object of any class may come with it. Two
-    names that could meet in one object never share a short one.
-    """
+
+def shorten(
+    trees: Mapping[str, ast.Module], in_texts: Collection[str], entries: Collection[str]
+) -> Renamed:
+    """Exceptions keep their names, as do the globals `entries` and the attributes `in_texts`."""
+    owner_of = {node: owner for tree in trees.values() for node, owner in owners(tree).items()}
+    symbols = {module: _symbols(tree, owner_of) for module, tree in trees.items()}
+    symbol_of = {node: symbol for found in symbols.values() for node, symbol in found.items()}
+    groups = families(trees)
+    whole = {*entries, *_with_built_in_bases(groups)}
+    long = _to_shorten(trees, symbol_of, in_texts, whole)
+
+    private = {(_ATTRIBUTE, name) for name in private_attributes(trees, owner_of)}
+    public = {symbol for symbol in long if symbol[0] == _ATTRIBUTE} - private
+    apart = [{symbol for symbol in long if symbol[0] == _GLOBAL}, public]
+    apart += [set(found.values()) for found in symbols.values()]
+    for family in groups:
+        inside = {symbol_of.get(node) for member in family for node in ast.walk(member)}
+        apart.append(public | (private & inside))
+    taken = {*built_in_names(), *in_texts, *(source_name(name) for _, name in symbol_of.values())}
+    short = _short_names(long, apart, taken)
+
+    for module, found in symbols.items():
+        _check_no_clash(module, {n: s for n, s in found.items() if s not in short}, owner_of, whole)
+    table = [short.get(s, source_name(s[1])) for s in _globals_by_use(symbol_of)]
+    long_names = _long_names(symbols, short, public)
+    for node, symbol in symbol_of.items():
+        if (name := short.get(symbol, source_name(symbol[1]))) != symbol[1]:
+            rename(node, name)
+    return Renamed([name for name in table if name.isidentifier()], long_names)
+
+
+def _symbols(tree: ast.Module, owner_of: Mapping[ast.AST, ast.AST]) -> dict[ast.AST, _Symbol]:
+    found = {}
+    for node in ast.walk(tree):
+        owner = owner_of.get(node)
+        if isinstance(node, ast.Attribute) or isinstance(owner, ast.ClassDef):
+            found[node] = (_ATTRIBUTE, name_of(node))
+        elif owner:
+            found[node] = (_GLOBAL if owner is tree else _LOCAL, name_of(node))
+    return found
+
+
+def _with_built_in_bases(groups: list[list[ast.ClassDef]]) -> Iterator[str]:
+    """Any exception is among these classes."""
+    for family in groups:
+        names = {node.name for node in family}
+        if any(name_of(base) not in names for node in family for base in node.bases):
+            yield from names
+
+
+def _to_shorten(
+    trees: Mapping[str, ast.Module],
+    symbol_of: Mapping[ast.AST, _Symbol],
+    in_texts: Collection[str],
+    whole: set[str],
+) -> set[_Symbol]:
     nodes = [node for tree in trees.values() for node in ast.walk(tree)]
-    classes = {node.name: node for node in nodes if isinstance(node, ast.ClassDef)}
-    added = {  # from outside, to an object of any class
-        node.attr
-        for node in nodes
-        if _is_store(node) and not _is_of_self(node) and ast.unparse(node.value) not in classes
-    }
-    families = [set(_members(node, classes)) | added for node in classes.values()]
-    # MicroPython remembers where it last found each name, so the busiest names must not share.
-    fast = [node for node in nodes if isinstance(node, ast.FunctionDef) and is_viper(node)]
-    busiest = {n.attr for node in fast for n in ast.walk(node) if isinstance(n, ast.Attribute)}
-    families.append(busiest & set().union(*families))
-    kept = _BUILT_IN | set(_foreign(trees))
-    is_unspelt = unspelt_names(nodes)
-    short: dict[str, str] = {}
-    for name in sorted(set().union(*families) - kept):
-        if not is_unspelt(name):
-            taken = {short.get(other) for names in families if name in names for other in names}
-            short[name] = next(f"_{number}" for number in count() if f"_{number}" not in taken)
-    for node in nodes:
-        if isinstance(node, ast.Attribute):
-            node.attr = short.get(node.attr, node.attr)
-        elif isinstance(node, ast.ClassDef):
-            _rename_in_class(node, short)
+    # MicroPython holds a text once, so a name that is also a text costs nothing more.
+    texts = {n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)}
+    kept = {*built_in_names(), *in_texts, *texts}
+    fixed = {node.name for node in nodes if isinstance(node, ast.ClassDef)}
+    fixed_locals = fixed | {node.arg for node in nodes if isinstance(node, ast.keyword)}
+    fixed_locals |= {n for node in nodes if isinstance(node, ast.Nonlocal) for n in node.names}
+    whole_names = set(map(source_name, whole))
+    long = set()
+    for node, (kind, name) in symbol_of.items():
+        if kind == _GLOBAL:
+            wanted = "@" in name and name not in whole
+        elif kind == _ATTRIBUTE:
+            wanted = not is_read(node) and name not in kept and name not in fixed
+        else:  # only an argument's name is compiled, but any local could hide a global
+            is_costly = isinstance(node, ast.arg) and name not in kept
+            wanted = (is_costly or name in whole_names) and name not in fixed_locals
+        if wanted:
+            long.add((kind, name))
+    return long
 
 
-def shorten_arguments(trees: Mapping[str, ast.Module]) -> None:
-    """Those that some call passes by name stay."""
-    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
-    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
-    kept = {"self", *keywords, *dir(builtins), *(_texts(nodes) if None in keywords else ())}
-    for tree in trees.values():
-        for function in _outermost_functions(tree):
-            inside = list(ast.walk(function))
-            long = dict.fromkeys(n.arg for n in inside if isinstance(n, ast.arg))
-            numbered = enumerate(name for name in long if name not in kept)
-            short = {name: f"_{number}" for number, name in numbered}
-            defaults = {id(node) for node in ast.walk(function.args)}  # these belong outside
-            for node in inside:
-                if isinstance(node, ast.arg):
-                    node.arg = short.get(node.arg, node.arg)
-                elif isinstance(node, ast.Name) and id(node) not in defaults:
-                    node.id = short.get(node.id, node.id)
-                elif isinstance(node, ast.Nonlocal):
-                    node.names = [short.get(name, name) for name in node.names]
+def _short_names(
+    long: set[_Symbol], apart: list[set[_Symbol]], taken: set[str]
+) -> dict[_Symbol, str]:
+    """Each gets the first name that no other has in any of the groups `apart` that it is in."""
+    names = list(islice(_spellings(taken), len(long)))
+    used = [0] * len(apart)  # for each group, a bit for each of `names`
+    short = {}
+    for symbol in sorted(long):
+        groups = [number for number, group in enumerate(apart) if symbol in group]
+        in_use = 0
+        for number in groups:
+            in_use |= used[number]
+        first_free = next(place for place in count() if not in_use >> place & 1)
+        for number in groups:
+            used[number] |= 1 << first_free
+        short[symbol] = names[first_free]
+    return short
 
 
-def drop_unused(trees: Mapping[str, ast.Module], roots: Collection[str]) -> None:
-    """Remove the functions, methods and classes whose names nothing mentions."""
-    while True:
-        nodes = [node for tree in trees.values() for node in ast.walk(tree)]
-        used = {*roots, *(node.id for node in nodes if isinstance(node, ast.Name))}
-        used |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
-        is_unspelt = unspelt_names(nodes)
-        unused = [
-            (scope, node)
-            for scope in nodes
-            if isinstance(scope, ast.Module | ast.ClassDef)
-            for node in scope.body
-            if isinstance(node, ast.FunctionDef | ast.ClassDef)
-            and not (node.name in used or is_unspelt(node.name))
-        ]
-        if not unused:
-            return
-        for scope, node in unused:
-            scope.body.remove(node)
+def _spellings(taken: set[str]) -> Iterator[str]:
+    for length in count(1):
+        for letters in product(ascii_uppercase, *[digits + ascii_letters] * length):
+            if (name := "".join(letters)) not in taken:
+                yield name
 
 
-def unspelt_names(nodes: list[ast.AST]) -> Callable[[str], bool]:
-    """Tells the names that may be reached through a text, or by a start such as "do_"."""
-    texts = set(_texts(nodes))
-    prefixes = ("__", *(text for text in texts if re.fullmatch(r"[a-z]+_", text)))
-    return lambda name: name in texts or name.startswith(prefixes)
+def _check_no_clash(
+    module: str,
+    unshortened: Mapping[ast.AST, _Symbol],
+    owner_of: Mapping[ast.AST, ast.AST],
+    whole: set[str],
+) -> None:
+    """A global that keeps its name must not meet another of that name, or be hidden by one."""
+    linked_name = {source_name(name): name for name in sorted(whole)}
+    mentioned = {name for _, name in unshortened.values()}
+    for node, (kind, name) in unshortened.items():
+        other = linked_name.get(source_name(name), name)
+        if node in owner_of and other != name and (kind == _GLOBAL or other in mentioned):
+            raise Unlinkable(module, node, f"two things are called {source_name(name)}")
 
 
-def _texts(nodes: list[ast.AST]) -> Iterator[str]:
-    """The words that `getattr` might be given: each text that is a name, or a list of names."""
-    for node in nodes:
-        if isinstance(node, ast.Constant) and isinstance(node.value, str):
-            words = node.value.replace(",", " ").split()
-            if all(re.fullmatch(r"[a-z_]\w*", word) for word in words):
-                yield from words
+def _globals_by_use(symbol_of: Mapping[ast.AST, _Symbol]) -> list[_Symbol]:
+    """The first to enter MicroPython's table are found soonest. Constructors seldom run."""
+    functions = (n for n in symbol_of if isinstance(n, ast.FunctionDef) and n.name != "__init__")
+    mentions = Counter(symbol_of.get(node) for f in functions for node in ast.walk(f))
+    found = {symbol for symbol in symbol_of.values() if symbol[0] == _GLOBAL}
+    return sorted(found, key=lambda symbol: (-mentions[symbol], symbol))
 
 
-def _foreign(trees: Mapping[str, ast.Module]) -> Iterator[str]:
-    """The attributes that may belong to MicroPython's modules and objects."""
-    for module, tree in trees.items():
-        nodes = list(ast.walk(tree))
-        imported = {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
-        for node in nodes:
-            if not isinstance(node, ast.Attribute) or _is_of_self(node):
-                continue
-            if module.startswith(_PORTS) or ast.unparse(node).partition(".")[0] in imported:
-                yield node.attr
-
-
-def _members(node: ast.ClassDef, classes: Mapping[str, ast.ClassDef]) -> Iterator[str]:
-    """The attributes of a class, of its objects and of its ancestors."""
-    for part in node.body:
-        yield from bound_names(part)
-    yield from (part.attr for part in ast.walk(node) if _is_store(part) and _is_of_self(part))
-    for base in map(ast.unparse, node.bases):
-        if base in classes:
-            yield from _members(classes[base], classes)
-
-
-def _rename_in_class(node: ast.ClassDef, short: Mapping[str, str]) -> None:
-    own = {name: short.get(name, name) for part in node.body for name in bound_names(part)}
-    for part in node.body:
-        in_its_scope: list[ast.AST] = [part]
-        if isinstance(part, ast.FunctionDef):
-            part.name = own[part.name]
-            in_its_scope = [*part.decorator_list, *part.args.defaults]
-        for name in (name for each in in_its_scope for name in ast.walk(each)):
-            if isinstance(name, ast.Name):
-                name.id = own.get(name.id, name.id)
-
-
-def _outermost_functions(node: ast.AST) -> Iterator[ast.FunctionDef]:
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.FunctionDef):
-            yield child
-        elif isinstance(child, ast.stmt):
-            yield from _outermost_functions(child)
-
-
-def _is_store(node: ast.AST) -> TypeGuard[ast.Attribute]:
-    return isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
-
-
-def _is_of_self(node: ast.Attribute) -> bool:
-    return isinstance(node.value, ast.Name) and node.value.id == "self"
+def _long_names(
+    symbols: Mapping[str, Mapping[ast.AST, _Symbol]],
+    short: Mapping[_Symbol, str],
+    public: set[_Symbol],
+) -> dict[str, dict[str, str]]:
+    sections: dict[str, dict[str, str]] = {}
+    for module, found in symbols.items():
+        file = module.removeprefix("edge.")
+        for node, symbol in found.items():
+            headings = []
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                headings.append(FUNCTIONS + file)
+            if isinstance(node, ast.ClassDef):
+                headings.append(CLASSES)
+            if isinstance(node, ast.Attribute):
+                headings.append(ATTRIBUTES if symbol in public else ATTRIBUTES + file)
+            for heading in headings if symbol in short else ():
+                sections.setdefault(heading, {})[short[symbol]] = source_name(symbol[1])
+    return sections

@@ -1,9 +1,20 @@
 """Takes out of a syntax tree what only a reader needs, and writes a tree back line for line."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from host_tools.errors import CabpulseError
 from host_tools.pico.machine_code import is_viper
+
+_ARITHMETIC = ast.Constant | ast.BinOp | ast.UnaryOp | ast.operator | ast.unaryop | ast.Load
+
+
+class Unlinkable(CabpulseError):
+    """Code that might not behave on a Pico as its source says."""
+
+    def __init__(self, module: str, node: ast.AST, reason: str) -> None:
+        place = f"{module}, line {getattr(node, 'lineno', '?')}"
+        super().__init__(f"The firmware cannot be built: {reason} ({place}).")
 
 
 def strip(tree: ast.Module) -> ast.Module:
@@ -34,16 +45,21 @@ def source_of(tree: ast.Module) -> str:
     return "\n".join(lines) + "\n"
 
 
-def bound_names(node: ast.AST) -> Iterator[str]:
-    """The names that a statement binds in its own scope, other than by an import."""
-    match node:
-        case ast.FunctionDef(name=name) | ast.ClassDef(name=name) | ast.Name(name, ast.Store()):
-            yield name
-        case ast.Lambda() | ast.comprehension():
-            pass
-        case _:
-            for child in ast.iter_child_nodes(node):
-                yield from bound_names(child)
+def constant_value(node: ast.expr, constants: Mapping[str, object]) -> object:
+    """What arithmetic on literals and on `constants`, which are trees, comes to. Or else None."""
+    values = {}
+    for part in ast.walk(node):
+        if isinstance(part, ast.Name):
+            tree = constants.get(part.id)
+            if not isinstance(tree, ast.Constant | ast.UnaryOp):
+                return None
+            values[part.id] = ast.literal_eval(tree)
+        elif not isinstance(part, _ARITHMETIC):
+            return None
+    try:
+        return eval(ast.unparse(node), values)
+    except (ArithmeticError, TypeError, ValueError):  # the board will raise it, as the source does
+        return None
 
 
 def statement(text: str, place: ast.stmt) -> ast.stmt:
@@ -68,7 +84,7 @@ class _Stripper(ast.NodeTransformer):
         return node.orelse if ast.unparse(node.test) == "TYPE_CHECKING" else node
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
-        return None if "TYPE_CHECKING" in bound_names(node) else self.generic_visit(node)
+        return None if ast.unparse(node.targets[0]) == "TYPE_CHECKING" else self.generic_visit(node)
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
         if node.value is None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from host_tools.pico.image import build_image
-from tests.pico import micropython_build, scenarios
+from tests.pico import micropython_build, names, scenarios
 from tests.pico.packages import install_emulator
 from tests.pico.trial import Trial
 
@@ -27,6 +27,7 @@ def main():
     source = parser.add_mutually_exclusive_group()
     source.add_argument("--uf2", type=Path, help="MicroPython for the Pico, in place of a build")
     source.add_argument("--profile", action="store_true", help="time each Python function")
+    parser.add_argument("--write-names", action="store_true", help="renew built_in_names.txt")
     parser.add_argument("--jobs", type=int, help="scenarios at once; one for each core if left out")
     options = parser.parse_args()
     if unknown := set(options.names) - set(by_name):
@@ -41,6 +42,8 @@ def main():
     image = build_image(machine_code=True)
     trial = Trial(micropython, image, not options.uf2, options.profile)
     print(micropython_build.banner(micropython))
+    if options.write_names:
+        return names.write(trial)
     print(f"The firmware takes {image.flash_bytes // 1024} kB of flash.", flush=True)
 
     chosen, failed = [by_name[name] for name in options.names or by_name], 0

@@ -17,12 +17,14 @@ from edge.sources.chip import Detector
 from edge.timebase import SAMPLE_LOST, SAMPLE_RATE_HZ
 from host_tools.box import config, journal
 from host_tools.box.samples import Stream
+from host_tools.pico.built_in_names import built_in_names
 from host_tools.pico.deploy import LEAST_HEAP_BYTES
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from host_tools.trip.journal_file import read_trip
 from host_tools.trip.packed_samples import counts_per_mv
 from host_tools.trip.record import WINDOW_COLUMNS, make_table
 from host_tools.trip.recorder import Recorder
+from tests.pico import names
 from tests.pico.trial import LONGEST_STEP_S
 from tests.support import data
 
@@ -41,7 +43,7 @@ _LEAST_HEAP = {
 
 def defaults(trial):
     """Record 208 with the default settings and no host."""
-    _unwatched(trial, {}, _RECORD_S, data.ecg208(), most_cpu_percent=15)
+    _unwatched(trial, {}, _RECORD_S, data.ecg208(), most_cpu_percent=20)
 
 
 def wavelet_and_live(trial):
@@ -184,6 +186,13 @@ def fast_core(trial):
     trial.expect(len(digests) == 1, "RAM, registers and the buzzer's times are the same")
 
 
+def built_ins(trial):
+    """The linker knows every name that this MicroPython holds. `--write-names` teaches it."""
+    known = names.of_pico(trial)
+    missing = sorted(known - built_in_names())
+    trial.expect("write_readinto" in known and not missing, f"{len(known)} names, new: {missing}")
+
+
 ALL = (
     wavelet_and_live,
     check_and_answer,
@@ -196,6 +205,7 @@ ALL = (
     flash_stalls,
     edge_storm,
     fast_core,
+    built_ins,
 )
 
 

@@ -24,10 +24,11 @@ _LONGEST_TRANSFER = const(14)  # every register and two command bytes; under 32,
 class Bus:
     """Once it is open, `transfer`, `now_us` and `wait_us` are safe in a hard interrupt."""
 
+    on_edge: "Callable[[int], object]"  # gets the time of each falling DRDY
+    on_error: "Callable[[str], object]"  # and the name of what that raised
+
     def __init__(self, settings: "Settings") -> None:
-        self.on_edge: Callable[[int], object] = int  # gets the time of each falling DRDY
-        self.on_error: Callable[[Exception], object] = type  # and what that raised
-        self.after_edge: Callable[[], object] = int
+        self.after_edge: Callable[[], object] = lambda: None
         self._settings = settings
         self._replies = [bytearray(length) for length in range(_LONGEST_TRANSFER + 1)]
         self._drdy: Pin | None = None
@@ -97,4 +98,4 @@ class Bus:
             self.after_edge()
         except Exception as error:
             self._cs(1)
-            self.on_error(error)
+            self.on_error(type(error).__name__)

@@ -30,8 +30,6 @@ _SETTINGS_KB = const(32)  # and so do the settings, and littlefs itself to rewri
 # A collection takes 25 ms. `gc.threshold` is no use here: every large call frame counts toward it.
 _COLLECT_EVERY_MS = const(30_000)
 _COLLECT_WITH_HOST_MS = const(4000)  # requests make most of the garbage
-_ROOM_WORDS = const(1500)  # only the free end of the heap holds this many
-_MOST_PLUGS = const(2000)
 _CRASH_BEEP_MS = const(1500)  # longer than any beep of an alert
 
 
@@ -43,7 +41,8 @@ class PicoPort:
     def __init__(self) -> None:
         # What an interrupted update left takes up the room of the next, not that of more trips.
         copies = sum(name.startswith("firmware-") for name in os.listdir("/"))
-        self.disk = Disk("/cabpulse", _SETTINGS_KB + UPDATE_KB // (1 if copies < 2 else 2))
+        update_kb = UPDATE_KB if copies < 2 else UPDATE_KB // 2
+        self.disk = Disk("/cabpulse", _SETTINGS_KB + update_kb)
         self.link = UsbLink()
         self.pins: Pins | None = None
 
@@ -83,21 +82,6 @@ class PicoPort:
         return self.pins
 
 
-def _plug_holes() -> None:
-    """Fill the small holes low in the heap with garbage, which the next collection frees again.
-
-    A large function takes its frame from the heap at each call. MicroPython looks for room from the
-    lowest hole upward, and passing all those that are too small would take 2 % of the CPU.
-    """
-    try:
-        first_room = id((None,) * _ROOM_WORDS)
-    except MemoryError:
-        return
-    for _ in range(_MOST_PLUGS):
-        if id(object()) > first_room:
-            return
-
-
 def run(watchdog: "WDT") -> None:
     """Monitor until a host asks for an update. However this ends, the buzzer is left off."""
     port = PicoPort()
@@ -108,7 +92,8 @@ def run(watchdog: "WDT") -> None:
             from edge.ports.rp2 import forget_start_up  # noqa: F401
 
             port.bus.after_edge = program.loop.keep_time
-            link, collected_ms = port.link, ticks_ms() - _COLLECT_EVERY_MS
+            link = port.link
+            collected_ms = ticks_ms() - _COLLECT_EVERY_MS
             while not program.stop_reason:
                 wait_ms = program.step()
                 port.disk.writing = False
@@ -116,9 +101,8 @@ def run(watchdog: "WDT") -> None:
                 every_ms = _COLLECT_WITH_HOST_MS if link.heard else _COLLECT_EVERY_MS
                 if wait_ms > 1 and elapsed_ms(ticks_ms(), collected_ms) >= every_ms:
                     gc.collect()
-                    if not link.heard:
-                        _plug_holes()
-                    collected_ms, link.heard = ticks_ms(), False
+                    collected_ms = ticks_ms()
+                    link.heard = False
                 else:
                     link.wait(wait_ms)
         finally:

@@ -262,7 +262,7 @@ def test_a_storm_of_edges_is_cut_short_and_named_but_stray_ones_never_add_up():
 def test_a_handler_that_keeps_failing_is_a_fault_with_the_error_named():
     wires = Wires(VirtualClock())
     sampler, edges = running(wires)
-    on_edge, sampler.on_edge = sampler.on_edge, lambda _: sampler.intake.on_error(RuntimeError())
+    on_edge, sampler.on_edge = sampler.on_edge, lambda _: sampler.intake.on_error("RuntimeError")
     edges(250)
     assert (sampler.fault, sampler.status()["detail"]) == ("handler_error", "RuntimeError")
     sampler.on_edge = on_edge

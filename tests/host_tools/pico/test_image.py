@@ -1,12 +1,10 @@
-import ast
-import itertools
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
 
 from edge.link import rare_modules
+from edge.ports.rp2.tracebacks import LONG_NAMES_FILE, with_long_names
 from edge.settings.table import TABLE
 from host_tools.errors import CabpulseError
 from host_tools.pico.image import FOLDERS, build_image, edge_sources, folder_in_use
@@ -15,19 +13,15 @@ from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from tests.edge.test_monitor import ROOM, abuse, on_cpython
 from tests.support import chain
 from tests.support.data import counts
-from tests.support.micropython import ROOT, UNIX
+from tests.support.micropython import ROOT
 from tests.support.pico.board import image
+from tests.support.pico.programs import linked, printed_by, sources_of
 
-LOADER = {name: text for name, text in edge_sources().items() if "rp2" in name}
 BASE = '''
 """A docstring."""
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     import nowhere
-def _setting(key, default, allowed, help):
-    return help
-HELP = _setting("k", 1, (), "Over "
-                "two lines.")
 class Base:
     scale = 2
     def __init__(self):
@@ -44,7 +38,7 @@ class Base:
         pass
 '''
 CHILD = """
-from edge.base import HELP, Base
+from edge.base import Base
 class Child(Base):
     def __init__(self):
         super().__init__()
@@ -56,7 +50,7 @@ def run():
     child.append(500)
     child.append(1, times=5000)
     child.from_outside = 7
-    print(child.total(), child.from_outside, getattr(child, "do_" + "it"[:2])(), repr(HELP))
+    print(child.total(), child.from_outside, getattr(child, "do_" + "it")())
 """
 LIMITS = """
 from edge.compat import const
@@ -120,7 +114,7 @@ def run():
     part = Whole().part
     from edge.ports.rp2 import forget_start_up
     part.counter.reset()
-    print(part.value, getattr(part, "do_" + "it"[:2])())
+    print(part.value, getattr(part, "do_" + "it")())
     print(*[call() for call in TABLE + part.calls])
 """
 LOCKED_RUN = """
@@ -143,29 +137,15 @@ def run(changes):
 """
 
 
-def printed_by(firmware, folder, argument=""):
-    """Load an image as a Pico does, and run it."""
-    for name, content in firmware.files.items():
-        (folder / name).write_bytes(content)
-    script = f"from loader import load\nload({str(folder)!r})({argument})"
-    command = [UNIX, "-X", "heapsize=4m", "-c", script]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    return (done.stdout + done.stderr).splitlines()
-
-
 def run_and_shrink(folder, **modules):
     """What the last module's `run` prints, and the shrunk text of all."""
-    sources = {"edge": "", "edge.compat": "def const(x): return x"}
-    sources |= {f"edge.{name}": text for name, text in modules.items()}
-    first = list(sources)[-1]
-    text = "".join(shrink(LOADER | sources, first).sources.values())
-    return printed_by(build_image(LOADER | sources, first), folder), text
+    return linked(folder, **modules), "".join(shrink(*sources_of(modules)).sources.values())
 
 
 def test_attributes_are_shortened_unless_a_text_or_a_built_in_type_has_the_name(tmp_path):
     printed, text = run_and_shrink(tmp_path, base=BASE, child=CHILD)
-    assert printed == ["6113 7 done ''"]
-    gone = "_own|_inherited|_hook|held|total|outside|never|TYPE_CHECKING|two lines|docstring"
+    assert printed == ["6113 7 done"]
+    gone = "_own|_inherited|_hook|held|total|outside|never|TYPE_CHECKING|docstring"
     assert not re.search(gone, text)
 
 
@@ -186,29 +166,30 @@ def test_a_module_imported_in_a_function_loads_only_then_and_only_once(tmp_path)
 def test_code_that_only_the_start_runs_is_freed_and_all_that_it_hands_on_stays(tmp_path):
     printed, text = run_and_shrink(tmp_path, start=START_UP)
     assert printed == ["1 inherited", "table lambda callback"]
-    assert len(re.findall(r"^[\w.]+ = None", text, re.MULTILINE)) == 4
+    assert len(re.findall(r"[\w.]+ = None", text)) == 4
 
 
-def test_a_traceback_points_into_the_source(tmp_path):
-    failing = BASE + "# A comment.\n\ndef run():\n    Base().total(\n    )\n"
+def test_a_traceback_can_be_read_in_the_names_and_lines_of_the_source(tmp_path):
+    failing = BASE + "# A comment.\n\ndef add_up():\n    Base().total(\n    )\n"
+    main = "from edge.failing import Base, add_up\nclass Heir(Base):\n    def _hook(self): pass\n"
+    printed = linked(tmp_path, failing=failing, main=main + "def run():\n    add_up(), Heir()")
+    assert not re.search("add_up|total|Base|_hook", "".join(printed))
+    table = (tmp_path / LONG_NAMES_FILE).read_text().splitlines()
     lines = failing.split("\n")
-    wanted = [lines.index("    Base().total(") + 1, lines.index("    def do_it(self):")]
-    printed, _ = run_and_shrink(tmp_path, failing=failing)
-    assert re.findall(r'"failing", line (\d+)', "".join(printed)) == list(map(str, wanted))
+    assert with_long_names("\n".join(printed), table).splitlines()[-3:] == [
+        f'  File "failing", line {lines.index("    Base().total(") + 1}, in add_up',
+        f'  File "failing", line {lines.index("    def do_it(self):")}, in total',
+        "AttributeError: 'Base' object has no attribute '_hook'",
+    ]
 
 
-@pytest.mark.parametrize(
-    ("source", "cause"),
-    [
-        ("count = 0\ndef run():\n    global count", "assigns to the global count"),
-        ("from edge import other\ndef run():\n    print(other)", "edge.other is used as a value"),
-        ("from edge.strap import x", "edge.strap has no x on a Pico"),
-        ("from edge import other\nfrom time import time", "different things as time"),
-    ],
-)
-def test_what_cannot_be_linked_is_refused(source, cause):
-    with pytest.raises(CabpulseError, match=cause):
-        shrink({"edge": "", "edge.other": "import time", "edge.main": source}, "edge.main")
+def test_the_settings_lose_their_help_and_code_that_reads_it_is_refused():
+    table = {"settings": "", "settings.table": edge_sources()["edge.settings.table"]}
+    main = "from edge.settings.table import TABLE\ndef run():\n    print(TABLE[0].%s)"
+    text = "".join(shrink(*sources_of(table | {"main": main % "key"})).sources.values())
+    assert TABLE[0].key in text and TABLE[0].help[:20] not in text
+    with pytest.raises(CabpulseError, match="settings' help"):
+        shrink(*sources_of(table | {"main": main % "help"}))
 
 
 @pytest.fixture(scope="module")
@@ -242,25 +223,6 @@ def test_the_image_has_no_linux_code_and_loads_rare_modules_only_on_demand():
     rare = " ".join([rare_modules.SELFTEST, *map(rare_modules.needed_for, choices)]).split()
     assert {"edge." + name for name in rare} <= set(on_demand)
     assert [folder_in_use(image().main(folder)) for folder in FOLDERS] == list(FOLDERS)
-
-
-def test_a_pico_finds_the_globals_that_are_used_after_start_up_at_once():
-    shrunk = shrink(edge_sources(), "edge.ports.rp2.firmware")
-    script = f"for name in {shrunk.names}: hasattr(None, name); print(hash(name) & 255 or 1)"
-    slots = subprocess.run([UNIX, "-c", script], capture_output=True, check=True).stdout.split()
-    table, tries = set(), {}
-    for name, first in zip(shrunk.names, map(int, slots), strict=True):
-        slot = next(slot for slot in itertools.count(first) if slot not in table)
-        table.add(slot)
-        tries[name] = slot - first + 1
-    in_use = {
-        node.id
-        for function in ast.walk(ast.parse("\n".join(shrunk.sources.values())))
-        if isinstance(function, ast.FunctionDef) and function.name != "__init__"
-        for node in ast.walk(function)
-        if isinstance(node, ast.Name) and node.id in tries
-    }
-    assert len(in_use) > 200 and max(tries[name] for name in in_use) <= 5
 
 
 def test_machine_code_may_not_take_the_value_of_and_or_or():

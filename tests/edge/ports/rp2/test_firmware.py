@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 from contextlib import contextmanager
 
 import numpy as np
@@ -245,6 +246,8 @@ def test_a_crash_in_a_beep_gives_one_long_beep_then_silence_and_a_restart(tmp_pa
         board.run(10)
         assert board.halts == ["reset"]
         assert b"ZeroDivisionError" in board.output
+        assert re.search(rb'File "program", line \d+, in step', board.output)
+        assert re.search(rb'File "ports.rp2.firmware", line \d+, in now_ms', board.output)
         assert [sound for _, sound in board.sounds] == [on, 0, on, 0]
         assert durations(board.sounds[2:]) == (1500,)
         board.run(3)

@@ -1,0 +1,166 @@
+"""Finds the attributes that a program reaches through a text, as with `getattr`.
+
+Those must keep their names. Where they cannot be listed, the build fails.
+"""
+
+import ast
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from host_tools.pico.link import LOAD, source_name
+from host_tools.pico.scopes import is_read, members, name_of, owners
+from host_tools.pico.syntax import Unlinkable, constant_value
+
+_TAKE_A_NAME = (
+    "getattr",
+    "setattr",
+    "hasattr",
+    "delattr",
+    "namedtuple",
+)  # as their second argument
+# Each of these shows a name as a text, or reaches a class or its methods without naming it.
+_REFUSED_BUILT_INS = (
+    "classmethod", "compile", "eval", "exec", "globals", "help", "locals", "vars",
+    "__name__", "__package__", "__doc__",
+)  # fmt: skip
+_REFUSED_ATTRIBUTES = (
+    "__bases__", "__class__", "__code__", "__delattr__", "__dict__", "__func__", "__getattr__",
+    "__globals__", "__module__", "__name__", "__new__", "__qualname__", "__set_name__",
+    "__setattr__", "modules",
+)  # fmt: skip
+
+
+def names_in_texts(trees: Mapping[str, ast.Module]) -> set[str]:
+    """The modules are linked."""
+    definitions: dict[str, list[ast.stmt]] = {}
+    for tree in trees.values():
+        for node in tree.body:
+            for part in [node] if name_of(node) else ast.walk(node):
+                if name_of(part) and not is_read(part):
+                    definitions.setdefault(name_of(part), []).append(node)
+    return {
+        name for module in trees for name in _Finder(module, trees[module], definitions).names()
+    }
+
+
+class _Finder:
+    def __init__(
+        self, module: str, tree: ast.Module, definitions: Mapping[str, list[ast.stmt]]
+    ) -> None:
+        self._module = module
+        self._tree = tree
+        self._definitions = definitions
+        self._owners = owners(tree)
+        self._parents = {c: node for node in ast.walk(tree) for c in ast.iter_child_nodes(node)}
+
+    def names(self) -> Iterator[str]:
+        for node, parent in self._parents.items():
+            if isinstance(node, ast.keyword) and node.arg is None:
+                raise self._refusal(parent, "passes arguments with **")
+            name, owner = name_of(node), self._owners.get(node)
+            is_built_in = owner is self._tree and "@" not in name
+            is_attribute = isinstance(node, ast.Attribute) or isinstance(owner, ast.ClassDef)
+            if is_built_in and name in _REFUSED_BUILT_INS:
+                raise self._refusal(parent, f"uses {name}")
+            if is_attribute and name in _REFUSED_ATTRIBUTES and not self._is_harmless(node, parent):
+                raise self._refusal(node, f"uses {name}")
+            if name == LOAD or (is_built_in and name == "type"):
+                self._check_result(node, parent)
+            if is_built_in and name == "dir":
+                yield from self._names_from(parent, [parent])
+            if is_read(node) and source_name(name) in _TAKE_A_NAME:
+                if not (isinstance(parent, ast.Call) and parent.func is node and parent.args[1:]):
+                    raise self._refusal(parent, f"hands {source_name(name)} on")
+                yield from self._names_from(parent, self._sources(parent.args[1]))
+
+    def _is_harmless(self, node: ast.AST, parent: ast.AST) -> bool:
+        """Exceptions keep their names, and the loader notes the modules that it loads on demand."""
+        match node, parent:
+            case ast.Attribute(ast.Call(ast.Name("type"), [ast.Name() as error]), "__name__"), _:
+                bindings = self._bindings(error)
+                return bool(bindings) and all(isinstance(b, ast.ExceptHandler) for b in bindings)
+            case ast.Attribute(_, "modules"), ast.Compare(_, [ast.In() | ast.NotIn()]):
+                return True
+        return False
+
+    def _bindings(self, variable: ast.AST) -> list[ast.AST]:
+        in_scope = (node for node, owner in self._owners.items() if owner is self._owners[variable])
+        return [n for n in in_scope if name_of(n) == name_of(variable) and not is_read(n)]
+
+    def _check_result(self, node: ast.AST, call: ast.AST) -> None:
+        """What `type` and `__import__` return may be used in a few ways only."""
+        if isinstance(call, ast.Call) and call.func is node and len(call.args) == 1:
+            match name_of(node), self._parents[call]:
+                case "type", ast.Compare() | ast.Attribute(_, "__name__"):
+                    return
+                case name, ast.Expr() if name == LOAD:
+                    return
+        raise self._refusal(call, "may reach what it does not name")
+
+    def _names_from(self, call: ast.AST, sources: Iterable[ast.AST]) -> Iterator[str]:
+        try:
+            values = tuple(self._value(source) for source in sources)
+        except (LookupError, TypeError):
+            raise self._refusal(call, "reaches attributes whose names cannot be listed") from None
+        for name in _words(values):
+            if name in _REFUSED_ATTRIBUTES:
+                raise self._refusal(call, f"uses {name}")
+            yield name
+
+    def _sources(self, node: ast.expr) -> Iterator[ast.expr]:
+        """For a loop's variable, all that it loops over. For anything else, itself."""
+        if self._owners.get(node, self._tree) is self._tree:
+            yield node
+            return
+        for binding in self._bindings(node):
+            loop = self._parents[binding]
+            while isinstance(loop, ast.Tuple):
+                loop = self._parents[loop]
+            if not isinstance(loop, ast.For | ast.comprehension):
+                raise LookupError
+            yield loop.iter
+
+    def _value(self, node: ast.AST, in_global: bool = False) -> object:
+        """Texts and numbers, in tuples. A list in a global will not do, since it may change."""
+        match node:
+            case ast.Tuple(items) | ast.List(items) if isinstance(node, ast.Tuple) or not in_global:
+                return tuple(self._value(item, in_global) for item in items)
+            case ast.Call(ast.Attribute(text, "split"), []) if not in_global:
+                return tuple(str.split(self._value(text)))  # type: ignore[arg-type]
+            case ast.Call(ast.Name("dir"), [ast.Name(name)]):
+                return tuple(self._members(name))
+            case ast.BinOp(left, ast.Add(), right):
+                return self._value(left, in_global) + self._value(right, in_global)  # type: ignore[operator]
+            case ast.Name(name) if "@" in name:
+                match self._definitions[name]:
+                    case [ast.Assign([ast.Name()], value)]:
+                        return self._value(value, in_global=True)
+                    case [ast.FunctionDef() | ast.ClassDef()]:
+                        return None
+            case ast.Lambda() | ast.Constant(None):
+                return None
+            case ast.expr() if (constant := constant_value(node, {})) is not None:
+                return constant
+        raise LookupError
+
+    def _members(self, name: str) -> Iterator[str]:
+        match self._definitions[name]:
+            case [ast.ClassDef(bases=bases) as definition]:
+                yield from map(name_of, members(definition))
+                for base in bases:
+                    yield from self._members(name_of(base))
+            case _:
+                raise LookupError
+
+    def _refusal(self, node: ast.AST, problem: str) -> Unlinkable:
+        code = re.sub(r"@[\w.]*", "", ast.unparse(node).partition("\n")[0])
+        return Unlinkable(self._module, node, f"`{code}` {problem}")
+
+
+def _words(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield from value.replace(",", " ").split()
+        yield from value  # a loop over a text gives its letters
+    elif isinstance(value, tuple):
+        for item in value:
+            yield from _words(item)
