@@ -53,6 +53,7 @@ def command(
     from host_tools.output import check_destination, user_path
     from host_tools.report.saving import FILES
     from host_tools.settings.toml_file import complete_settings, load_settings
+    from host_tools.sim.gps_log import read_gps_log
     from host_tools.sim.inputs import open_input
     from host_tools.trip.times_of_day import parse_slept
 
@@ -71,6 +72,9 @@ def command(
             raise InputError("--strap is empty. Give a name that `cabpulse straps` lists.")
         settings = complete_settings({"source.strap": strap.strip()}, settings)
     recording = None if play is None else open_input(play, channel, fs, unit)
-    inputs = (*(recording.files if recording else ()), *([config] if config else []))
+    gps_log = read_gps_log(gps) if gps and port is None else None
+    inputs = [file for played in (recording, gps_log) if played for file in played.files]
+    if config:
+        inputs.append(config)
     check_destination(out, FILES, inputs)
-    drive(Plan(settings, user_path(out), recording, seconds, span, inputs, port))
+    drive(Plan(settings, user_path(out), recording, seconds, span, tuple(inputs), port, gps_log))

@@ -28,6 +28,7 @@ from host_tools.laptop.view import view
 from host_tools.recordings.formats.drive_log import LONGEST_MS, NOTE, Header
 from host_tools.recordings.model import EcgRecording, Recording
 from host_tools.report.saving import save_trip
+from host_tools.sim.gps_log import GpsLog, LogReceiver
 from host_tools.trip.summary import describe
 from host_tools.trip.times_of_day import (
     Span,
@@ -63,6 +64,15 @@ class Plan:
     slept: Span | None = None
     inputs: tuple[Path, ...] = ()  # files that must not be overwritten
     gps_port: str | None = None
+    gps_log: GpsLog | None = None  # played beside the recording, in place of a receiver
+
+    @property
+    def notes(self) -> list[str]:
+        """On how the files that are played were read."""
+        if self.recording is None:
+            return []
+        on_gps = self.gps_log.notes(self.recording.duration_s) if self.gps_log else []
+        return [*self.recording.notes, *on_gps]
 
     @property
     def may_skip(self) -> bool:
@@ -113,7 +123,7 @@ def _header(plan: Plan) -> Header:
         slept=plan.slept and last_sleep(plan.slept, *clock),
         # A recording is nobody's shift, so it neither takes one up nor leaves one.
         files={} if plan.recording else stored_state(state_folder()),
-        gps=plan.gps_port is not None,
+        gps=plan.gps_port is not None or plan.gps_log is not None,
     )
 
 
@@ -153,8 +163,9 @@ class _Drive:
                 else StrapFeed(settings["source.strap"])
             )
             end_ms = min(LONGEST_MS, feed.end_ms, 1000 * (plan.seconds or math.inf))
-            if port := plan.gps_port:
-                self._receiver = stack.enter_context(closing(SerialReceiver(lambda: [port])))
+            self._receiver = self._open_receiver()
+            if self._receiver:
+                stack.callback(self._receiver.close)
             pacer = Pacer(
                 box,
                 feed,
@@ -164,7 +175,7 @@ class _Drive:
                 self._receiver,
                 plan.may_skip,
             )
-            for note in plan.recording.notes if plan.recording else ():
+            for note in plan.notes:
                 pacer.add(NOTE, note)
             try:
                 self._run(pacer, screen, ending, lasting)
@@ -173,6 +184,13 @@ class _Drive:
                 raise
             self._fault = box.program.loop.status()["fault"]
             pacer.finish()
+
+    def _open_receiver(self) -> "Receiver | None":
+        if port := self._plan.gps_port:
+            return SerialReceiver(lambda: [port])
+        if log := self._plan.gps_log:
+            return LogReceiver(log, lambda: self._box.program.loop.monitor.time_s)
+        return None
 
     def _run(self, pacer: Pacer, screen: Screen, ending: Ending, lasting: list[str]) -> None:
         box = self._box

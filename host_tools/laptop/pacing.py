@@ -126,8 +126,8 @@ class Pacer:
                 self.add(command)
 
     def _read_receiver(self, receiver: "Receiver") -> None:
-        self._receiver_read_ms = self._box.time_ms
         if receiver.poll():
+            self._receiver_read_ms = self._box.time_ms
             speed_kmh = receiver.speed_kmh
             if speed_kmh is not None:
                 speed_kmh = min(speed_kmh, drive_log.TOP_SPEED_KMH)

@@ -29,4 +29,6 @@ def serial_port(given: str, playing: bool) -> str | None:
 
 def _is_log(path: Path) -> bool:
     """A link to a port is missing while the receiver is unplugged, but it has no extension."""
-    return not path.is_char_device() if path.exists() else bool(path.suffix)
+    if path.exists():
+        return not path.is_char_device()
+    return bool(path.suffix) or path == Path("demo")

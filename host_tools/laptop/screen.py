@@ -32,9 +32,14 @@ def picture(view: View, keys: str, width: int) -> RenderableType:
         facts.add_row(label, _text(text))
     parts: list[RenderableType] = [
         Padding(_text(view.headline), 1, style=_STYLES[view.urgency]),
-        Padding(facts, (1, 1, 0, 1)),
-        *(Padding(_text(warning, "yellow"), (1, 1, 0, 1)) for warning in view.warnings),
+        Padding(facts, (0, 1)),
     ]
+    if view.warnings:  # with no blank lines between them, as many terminals have only 24
+        warnings = Table.grid(padding=(0, 1))
+        for warning in view.warnings:
+            warnings.add_row(_text("*", "yellow"), _text(warning, "yellow"))
+        warnings.columns[1].overflow = "fold"  # a path must not be cut short
+        parts.append(Padding(warnings, (1, 1, 0, 1)))
     title = _text(f"cabpulse: {view.title}")
     panel = Panel(Group(*parts), title=title, width=min(width, _WIDTH), border_style="dim")
     return Group(panel, Padding(_text(keys, "dim"), (0, 2)))

@@ -9,12 +9,17 @@ import pytest
 
 import cabpulse
 from edge.gps.motion import Motion
+from edge.settings.table import defaults
+from host_tools.cli.drive import command
+from host_tools.laptop.feeds import RecordingFeed
 from host_tools.laptop.receivers import serial_port
 from host_tools.laptop.view import view
+from host_tools.recordings.arrays import rr_recording
 from host_tools.recordings.formats.drive_log import TOP_SPEED_KMH
+from host_tools.sim.gps_log import LogReceiver, read_gps_log
 from tests.support.bluez import bluez  # noqa: F401
 from tests.support.laptop import InTerminal, ItemFeed, VirtualDrive, laptop  # noqa: F401
-from tests.support.receiver import POSITION_TEXTS, PtyReceiver
+from tests.support.receiver import POSITION_TEXTS, PtyReceiver, burst
 from tests.support.strap import as_items, heart, notifications
 
 SILENT = "silent"
@@ -106,7 +111,34 @@ def test_a_port_need_not_be_there_yet(tmp_path, monkeypatch, name, playing):
 
 def test_a_log_is_taken_only_with_a_recording(tmp_path):
     (tmp_path / "road").write_text("$GPRMC")
-    for path in (tmp_path / "road", tmp_path / "missing.nmea"):
+    for path in (tmp_path / "road", tmp_path / "missing.nmea", "demo"):
         assert serial_port(str(path), playing=True) is None
         with pytest.raises(cabpulse.InputError, match="needs --play"):
             serial_port(str(path), playing=False)
+
+
+def test_a_played_log_gives_the_motion_of_its_replay_even_through_a_skip(monkeypatch, tmp_path):
+    speeds = [50] * 30 + [0] * 30 + [40] * 20
+    (tmp_path / "road").write_bytes(b"".join(map(burst, speeds, range(len(speeds)))))
+    rr_ms = [780 + n * 37 % 60 for n in range(150)]
+    feed = RecordingFeed(rr_recording(rr_ms), defaults())
+    receiver = LogReceiver(
+        read_gps_log(tmp_path / "road"), lambda: drive.box.program.loop.monitor.time_s
+    )
+    drive = VirtualDrive(monkeypatch, feed, [(3, "f")], receiver=receiver)
+    played = drive.run(120).finish()
+    assert drive.now_ms < 30_000
+    replayed = cabpulse.replay_rr(rr_ms, gps=tmp_path / "road")
+    one, other = ([e for e in trip.events if e.event == "motion"] for trip in (played, replayed))
+    assert one == other and len(one) == 4
+
+
+def test_the_command_plays_a_log_and_keeps_no_position_of_it(laptop):
+    (laptop / "rr.txt").write_text("800\n820\n" * 20)
+    (laptop / "road.nmea").write_bytes(b"".join(burst(50, second) for second in range(9)))
+    command(play="rr.txt", gps="road.nmea", seconds=1.2, out=laptop / "out")
+    (log,) = (laptop / "out").glob("*.jsonl")
+    assert cabpulse.open_recording(log).header.gps and '"speed",30]' in log.read_text()
+    assert not [part for part in POSITION_TEXTS if part in log.read_text()]
+    with pytest.raises(cabpulse.InputError, match="RMC"):
+        command(play="rr.txt", gps="rr.txt")
