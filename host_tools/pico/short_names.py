@@ -42,7 +42,11 @@ def shorten(
     private = {(_ATTRIBUTE, name) for name in private_attributes(trees, owner_of)}
     public = {symbol for symbol in long if symbol[0] == _ATTRIBUTE} - private
     apart = [{symbol for symbol in long if symbol[0] == _GLOBAL}, public]
-    apart += [set(found.values()) for found in symbols.values()]
+    for found in symbols.values():  # so that the module in a traceback tells which name is meant
+        apart.append({symbol for symbol in found.values() if symbol[0] != _LOCAL})
+    for node in (n for tree in trees.values() for n in ast.walk(tree)):
+        if isinstance(node, ast.FunctionDef | ast.Lambda):
+            apart.append({symbol_of[part] for part in ast.walk(node) if part in owner_of})
     for family in groups:
         inside = {symbol_of.get(node) for member in family for node in ast.walk(member)}
         apart.append(public | (private & inside))

@@ -20,30 +20,19 @@ micropython.alloc_emergency_exception_buf(128)
 watchdog = machine.WDT(timeout=WATCHDOG_MS)
 sys.path.insert(0, FOLDER)
 
-
-def show(error: Exception) -> None:
-    """Print a traceback in the source's names, or failing that, as it is."""
-    try:
-        import io
-
-        sys.path.insert(0, FOLDER)
-        from tracebacks import LONG_NAMES_FILE, with_long_names  # type: ignore[import-not-found]
-
-        text = io.StringIO()
-        sys.print_exception(error, text)  # type: ignore[attr-defined]
-        with open(FOLDER + "/" + LONG_NAMES_FILE) as table:
-            print(with_long_names(text.getvalue(), table))
-    except Exception:
-        sys.print_exception(error)  # type: ignore[attr-defined]
-
-
 try:
     from loader import load  # type: ignore[import-not-found]
 
     load(FOLDER)(watchdog)
 except Exception as error:
     watchdog.feed()
-    show(error)
+    try:
+        sys.path.insert(0, FOLDER)
+        from tracebacks import show  # type: ignore[import-not-found]
+
+        show(error, FOLDER)
+    except Exception:  # the folder may be damaged, or the heap full
+        sys.print_exception(error)  # type: ignore[attr-defined]
     watchdog.feed()
     micropython.kbd_intr(3)
     time.sleep_ms(RESCUE_MS)  # type: ignore[attr-defined]

@@ -1,6 +1,8 @@
 """Puts the source's names back into a traceback, in place of the short ones that `deploy` gave."""
 
+import io
 import re
+import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,6 +14,14 @@ LONG_NAMES_FILE = "long_names.txt"
 FUNCTIONS = "functions:"
 CLASSES = "classes:"
 ATTRIBUTES = "attributes:"
+
+
+def show(error: Exception, folder: str) -> None:
+    """Print a traceback of the firmware in `folder`."""
+    text = io.StringIO()
+    sys.print_exception(error, text)  # type: ignore[attr-defined]
+    with open(folder + "/" + LONG_NAMES_FILE) as table:
+        print(with_long_names(text.getvalue(), table))
 
 
 def with_long_names(traceback: str, table: "Iterable[str]") -> str:
