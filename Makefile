@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Many tests start the command, and each start would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-pico test-system bench-setup clean
+.PHONY: demo test test-pico test-system test-compatibility bench-setup clean
 
 demo: .venv/.base
 	$(BIN)/cabpulse demo
@@ -14,6 +14,8 @@ test: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-issue-forms .github/ISSUE_TEMPLATE/*.yml
 	$(BIN)/pytest -q -n auto --dist loadfile
 
 # These two are slow. Each installs what else it needs, and keeps what it builds in build/.
@@ -22,6 +24,10 @@ test-pico: .venv/.dev
 
 test-system: .venv/.dev
 	$(BIN)/python -m tests.system
+
+# Checks against the latest release, or against those named, as in RELEASES="0.1.0 0.2.0".
+test-compatibility: .venv/.dev
+	$(BIN)/python -m tests.compatibility $(RELEASES)
 
 bench-setup: .venv/.dev
 	$(BIN)/python -m pip install -q -e '.[dev,bench]'
