@@ -23,7 +23,9 @@ from host_tools.analysis.study.labels import (
 )
 from host_tools.analysis.study.trip_labels import trip_labels
 from host_tools.errors import InputError
+from host_tools.recordings.formats.drive_log import DriveLog
 from host_tools.recordings.model import BeatRecording, Recording
+from host_tools.replay.player import replay
 from host_tools.trip import motion
 from host_tools.trip.journal_file import read_journal
 from host_tools.trip.record import TripRecord
@@ -122,7 +124,11 @@ def _open(
 
 
 def _stops(opened: Recording | TripRecord) -> list[motion.Period]:
-    return motion.stops(opened) if isinstance(opened, TripRecord) else []
+    if isinstance(opened, TripRecord):
+        return motion.stops(opened)
+    if isinstance(opened, DriveLog) and opened.header.gps:
+        return motion.stops(replay(opened))
+    return []
 
 
 def _from_first_beat(entry: Entry, spans: list[Span], skipped_s: float) -> tuple[Entry, list[Span]]:
