@@ -7,6 +7,7 @@ import { createRequire } from "node:module";
 
 import { FastCore } from "./fast_core.mjs";
 import { Meter } from "./meter.mjs";
+import { wireReceiver } from "./uart.mjs";
 
 const setup = JSON.parse(process.argv[2]);
 const { Simulator, USBCDC, GPIOPinState } = createRequire(setup.build + "/")("rp2040js");
@@ -14,6 +15,7 @@ const { rp2040: mcu, clock } = new Simulator();
 const { core, gpio } = mcu;
 const { pins } = setup;
 const CYCLE_NS = 8;
+const RECEIVER_PIN = 1;
 const [RDATA, RREG] = [0x12, 0x20];
 
 const line = Buffer.alloc(1 << 16);
@@ -160,6 +162,7 @@ const orders = {
   run,
   button: setButton,
   break_drdy: breakDrdy, // takes the noise's frequency, and 0 mends the wire
+  receiver: wireReceiver(mcu, RECEIVER_PIN), // takes a baud rate, and what to send in each second
   send: (text) => Buffer.from(text, "latin1").forEach((byte) => usb.sendSerialByte(byte)),
   figures: () => meter.take(),
   ram: () => Buffer.from(mcu.sram).toString("base64"),

@@ -30,6 +30,7 @@ _SETTINGS_KB = const(32)  # and so do the settings, and littlefs itself to rewri
 # A collection takes 25 ms. `gc.threshold` is no use here: every large call frame counts toward it.
 _COLLECT_EVERY_MS = const(30_000)
 _COLLECT_WITH_HOST_MS = const(4000)  # requests make most of the garbage
+_RECEIVER_PIN = const(1)  # UART0's RX. MicroPython takes GP0 for TX, though nothing is sent.
 _CRASH_BEEP_MS = const(1500)  # longer than any beep of an alert
 
 
@@ -75,7 +76,10 @@ class PicoPort:
 
         from edge.gps.uart import UartReceiver  # not every box has one, and the heap is small
 
-        return UartReceiver(UART(0, settings["gps.pico_baud"], rx=Pin(1), txbuf=32, rxbuf=512))
+        baud = settings["gps.pico_baud"]
+        pin = Pin(_RECEIVER_PIN, Pin.IN, Pin.PULL_UP)  # so that a loose wire is an idle line
+        # The buffer holds what comes during the longest step, or else a whole second's sentences.
+        return UartReceiver(UART(0, baud, rx=pin, txbuf=32, rxbuf=512 if baud <= 9600 else 1024))
 
     def open_pins(self, settings: "Settings") -> Pins:
         self.pins = Pins(settings, self.disk)
