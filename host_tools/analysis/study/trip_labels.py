@@ -86,12 +86,17 @@ def _was_missed(events: Sequence[Event], check: int) -> bool | None:
     """Whether the driver missed the check at this position. None if that cannot be told.
 
     An alarm that ran its whole course counts only if the button had worked earlier on the trip.
+    After it the button is in doubt, and so is every unanswered check until the next press.
     """
+    buttons = [event.code for event in events[:check] if event.event == "button"]
+    in_doubt = buttons[-1:] == [code_of("button", button_health.UNANSWERED)]
     alarmed = None
     for event in events[check + 1 :]:
         if event.code == "answered":
             return False
         if event.code == code_of("alert", causes.NO_ANSWER):
+            if in_doubt:
+                return None
             alarmed = True
         elif event.event in (*_PRESSES, "check"):
             break

@@ -109,3 +109,9 @@ def test_so_does_a_study_that_labels_the_trip_itself(tmp_path, onset_s, onsets_s
     labels = open_study([tmp_path], None).recordings[0].labels
     assert labels.onsets_s == onsets_s
     assert not labels.seconds[1000:1500].any() and labels.seconds[1500:3000].all()
+
+
+@pytest.mark.parametrize(("proof", "drowsy"), [([], False), ([(1000, "button.ready")], True)])
+def test_a_check_is_not_missed_while_the_button_is_in_doubt(proof, drowsy):
+    labels, _ = labelled((700, "button.unanswered"), *proof, *ALARM)
+    assert labels.checks == (((1799, True),) if drowsy else ())
