@@ -14,7 +14,7 @@ from host_tools.trip import motion
 from host_tools.trip.durations import clock, span
 from host_tools.trip.record import TripRecord
 from host_tools.trip.sleepiness import rounded
-from host_tools.trip.summary import breaks_in_words, checks_in_words, summarise
+from host_tools.trip.summary import checks_in_words, summarise
 
 _KINDS = {
     "drowsy": "Drowsiness",
@@ -84,7 +84,7 @@ def _tiles(trip: TripRecord, facts: dict[str, Any]) -> str:
     }
     if vehicle := facts["motion"]:
         tiles["Time in motion"] = span(vehicle["moving_s"])
-        tiles["Breaks"] = breaks_in_words(vehicle)
+        tiles["Breaks"] = str(len(vehicle["breaks"]) or "none")
     if np.isfinite(trip.windows["kss"]).any():
         tiles["Predicted sleepiness"] = f"up to {rounded(np.nanmax(trip.windows['kss']))} of 9"
     if facts["checks"]:

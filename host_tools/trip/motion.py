@@ -58,14 +58,17 @@ def breaks(trip: TripRecord) -> list[Period]:
     the vehicle stands, the driver naps or there is no heartbeat, and at most until it moves.
     """
     rests = sorted([*stops(trip), *naps(trip), *_without_heartbeat(trip)])
-    limits_s = [period.start_s for period in moving(trip)] + [trip.duration_s]
+    drives = moving(trip)
     found: list[Period] = []
     for counted_s in (event.time_s for event in trip.events if event.event == "break"):
-        start_s, end_s = max(0.0, counted_s - BREAK_S), counted_s
+        earlier_s = [drive.end_s for drive in drives if drive.end_s <= counted_s]
+        later_s = [drive.start_s for drive in drives if drive.start_s >= counted_s]
+        start_s = max([0.0, counted_s - BREAK_S, *earlier_s])
+        end_s = counted_s
         for rest in rests:
             if rest.start_s <= end_s < rest.end_s:
                 end_s = rest.end_s
-        end_s = min([end_s, *(at for at in limits_s if at >= counted_s)])
+        end_s = min([end_s, trip.duration_s, *later_s])
         if found and start_s <= found[-1].end_s:
             start_s = found.pop().start_s
         found.append(Period(start_s, end_s))

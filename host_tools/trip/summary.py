@@ -86,17 +86,13 @@ def _motion(trip: TripRecord) -> dict[str, Any] | None:
         "moving_s": round(moving_s, 3),
         "standing_s": round(standing_s, 3),
         "unknown_s": round(max(0.0, trip.duration_s - moving_s - standing_s), 3),
-        "stops": [period._asdict() for period in stops],
-        "breaks": [period._asdict() for period in motion.breaks(trip)],
+        "stops": _listed(stops),
+        "breaks": _listed(motion.breaks(trip)),
     }
 
 
-def breaks_in_words(vehicle: dict[str, Any]) -> str:
-    """How many breaks the summary's `motion` holds, and their length in all."""
-    breaks = [motion.Period(**period) for period in vehicle["breaks"]]
-    if not breaks:
-        return "none"
-    return f"{len(breaks)} ({span(motion.total_s(breaks))})"
+def _listed(periods: list[motion.Period]) -> list[dict[str, float]]:
+    return [{"start_s": round(start, 3), "end_s": round(end, 3)} for start, end in periods]
 
 
 def _motion_lines(vehicle: dict[str, Any] | None) -> list[str]:
@@ -104,7 +100,11 @@ def _motion_lines(vehicle: dict[str, Any] | None) -> list[str]:
         return []
     names = (records.MOVING, records.STANDING, records.UNKNOWN)
     times = ", ".join(f"{name} {span(vehicle[f'{name}_s'])}" for name in names)
-    return [f"Motion: {times}", f"Breaks: {breaks_in_words(vehicle)}"]
+    breaks = ", ".join(
+        f"{span(each['end_s'] - each['start_s'])} from {clock(each['start_s'])}"
+        for each in vehicle["breaks"]
+    )
+    return [f"Motion: {times}", f"Breaks: {breaks or 'none'}"]
 
 
 def summarise(trip: TripRecord) -> dict[str, Any]:

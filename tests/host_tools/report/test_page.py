@@ -168,7 +168,8 @@ def test_it_shades_the_stops_and_gives_the_time_in_motion_and_the_breaks(chromiu
     errands = replace(trip, duration_s=2400, events=events_of(*events))
     with browser.report(chromium, saved(errands, tmp_path)) as page:
         tiles = page.inner_text(".tiles").replace("\n", " ")
-        assert "Time in motion 19 min" in tiles and "Breaks 1 (20 min)" in tiles
+        assert "Time in motion 19 min" in tiles and "Breaks 1" in tiles
+        assert "Break 20 min" in page.text_content("#stops")
         assert "stood for 21 min, in 2 stops" in page.inner_text("#stops")
         shaded = page.locator("#timeline .shapelayer path")
         assert shaded.count() == 2 * page.locator("#timeline .plot").count()

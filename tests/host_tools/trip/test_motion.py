@@ -19,7 +19,7 @@ def test_a_journal_gives_the_time_in_motion_the_stops_and_the_breaks(tmp_path):
         "breaks": [{"start_s": 300, "end_s": 1500}],
     }
     assert "Motion: moving 13 min, standing 21 min 40 s, unknown 15 min 20 s" in describe(trip)
-    assert "Breaks: 1 (20 min)" in describe(trip)
+    assert "Breaks: 20 min from 5:00" in describe(trip)
 
 
 def test_a_trip_with_no_receiver_says_nothing_of_motion():
@@ -36,13 +36,14 @@ def test_a_motion_that_is_told_again_is_still_one_stop():
     ("events", "no_signal", "expected"),
     [
         ([(100, STANDS), (1000, "break")], (), (100, 3000)),
+        ([(0, MOVES), (101, STANDS), (1000, "break")], (), (101, 3000)),
         ([(0, STANDS), (2, "break"), (60, MOVES)], (), (0, 60)),
         ([(100, STANDS), (1000, "break"), (1100, UNKNOWN)], (), (100, 1100)),
         ([(100, STANDS), (1000, "break"), (1100, UNKNOWN)], range(900, 1401, 10), (100, 1400)),
         ([(100, STANDS), (1000, "break"), (1100, MOVES)], range(900, 1401, 10), (100, 1100)),
         ([(100, "nap.begun"), (1000, "break"), (1300, "nap.ended")], (), (100, 1300)),
     ],
-    ids=["to the end", "begun before", "quiet receiver", "empty cab", "dead strap", "nap"],
+    ids=["to the end", "after a drive", "at power-up", "quiet", "empty cab", "dead strap", "nap"],
 )
 def test_a_break_lasts_until_somebody_may_be_driving(events, no_signal, expected):
     assert motion.breaks(trip_of(*events, no_signal=no_signal)) == [expected]
