@@ -92,7 +92,9 @@ def read_settings(setting_values):
 
 def read_causes():
     with suppress(ModuleNotFoundError):  # events had no codes before release 0.3
-        words = importlib.import_module("edge.causes").WORDS
+        causes = importlib.import_module("edge.causes")
+        events = importlib.import_module("host_tools.trip.events")
+        words = getattr(events, "WORDS", causes.WORDS)  # release 0.3 has only the second
         facts.extend(f"events have the cause {cause}" for cause in words)
 
 

@@ -5,7 +5,6 @@ import os
 import shutil
 import subprocess
 import time
-from itertools import cycle, islice
 
 from tests.compatibility import facts
 from tests.compatibility.box import DRIVEN_S, pulled, request, running_box
@@ -80,16 +79,19 @@ def _log_names(folder):
 
 
 def _drive(release, inputs):
-    """Play a recording at a terminal, mark sleepiness, and skip from sound to sound."""
+    """Play a recording at a terminal. Press the button, mark sleepiness, and skip to the end."""
     keyboard, terminal = os.openpty()
     args = ("drive", "--play", inputs / "rr.txt", "--seconds", 400, "--out", "drive")
     drive = release.start(*args, stdin=terminal, stdout=subprocess.DEVNULL)
     try:
-        for key in islice(cycle((b"s", b"f", b" ")), PATIENCE_S):
-            time.sleep(1.2)  # any faster, and the key counts as held
+        keys = iter([b" ", b"s"])
+        for _ in range(PATIENCE_S):
+            time.sleep(1.2)  # any faster, and a key counts as held
             if drive.poll() is not None:
                 break
-            os.write(keyboard, key)
+            logs = (release.work / "drive").glob("*.jsonl")
+            if any(log.read_bytes().count(b"\n") > 2 for log in logs):  # it is under way
+                os.write(keyboard, next(keys, b"f"))
     finally:
         drive.terminate()
         errors = drive.communicate()[1]
