@@ -2,6 +2,8 @@
 
 import time
 
+SECOND_NS = 10**9
+
 
 class VirtualClock:
     """Time passes only when somebody sleeps."""

@@ -19,6 +19,7 @@ from edge.timebase import (
 )
 from host_tools.recordings.model import BeatRecording, EcgRecording, Recording
 from host_tools.sim.cab import Cab
+from host_tools.sim.clock import SECOND_NS
 from host_tools.sim.converter import OPEN
 from host_tools.sim.rig import Chunks, OnPin, Rig, refuse_if_at_fault
 from host_tools.sim.scene import NO_SCENE, Scene
@@ -26,7 +27,6 @@ from host_tools.sim.tape import quantise
 from host_tools.trip.packed_samples import counts_per_mv
 
 _LONGEST_INTERVAL_S = 3.0  # a pulse of 20; beats further apart have a gap between them
-_SECOND_NS = 10**9
 
 
 def run_direct(
@@ -40,12 +40,12 @@ def run_direct(
     rig = Rig(on_pin=on_pin)
     cab = Cab(rig.port, scene, lambda: rig.time_s)
     rig.port.make_source = lambda monitor: Playback(recording, settings, monitor, cab.now_s)
-    clock, driver, end_ns = rig.clock, cab.driver, round(recording.duration_s * _SECOND_NS)
+    clock, driver, end_ns = rig.clock, cab.driver, round(recording.duration_s * SECOND_NS)
     with closing(cab.start_loop(settings, sink)) as loop:
         while clock.now_ns < end_ns:
-            wait_ms, next_second = loop.step(), clock.now_ns // _SECOND_NS + 1
+            wait_ms, next_second = loop.step(), clock.now_ns // SECOND_NS + 1
             refuse_if_at_fault(loop)
-            next_ns = min(next_second * _SECOND_NS, end_ns)
+            next_ns = min(next_second * SECOND_NS, end_ns)
             sounding = rig.time_s < driver.quiet_from_s or loop.monitor.alerts.calling()
             if sounding or (settings["alerts.button"] and driver.next_press_s < next_second):
                 next_ns = min(next_ns, clock.now_ns + 1_000_000 * wait_ms)

@@ -28,7 +28,7 @@ class Reach(NamedTuple):
     def hits(self, prompts_s: Sequence[int], onsets_s: Sequence[float]) -> int:
         return sum(self.first(prompts_s, onset_s) is not None for onset_s in onsets_s)
 
-    def lucky_shifts(self, prompts_s: Sequence[int], awake: Mask) -> int:
+    def catching_shifts(self, prompts_s: Sequence[int], awake: Mask) -> int:
         """Of all shifts by whole seconds, one for each awake second, how many catch an onset.
 
         A prompt catches it in as many shifts as the reach is long. Those in which the prompt

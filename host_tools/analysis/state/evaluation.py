@@ -13,7 +13,7 @@ from host_tools.analysis.parallel import Progress, on_all_cores
 from host_tools.analysis.state.auroc import Pairs
 from host_tools.analysis.state.groups import Estimate, Groups
 from host_tools.analysis.state.measuring import measure
-from host_tools.analysis.state.rerun import HEART, SLEEP, SLEEP_AND_HEART, TIME
+from host_tools.analysis.state.rerun import HEART, SLEEP, SLEEP_AND_HEART, TIME, scene_of
 from host_tools.analysis.state.stress import Rises, stress_rises
 from host_tools.analysis.state.tally import Tally, counted_for_rates, tally, total, weighted
 from host_tools.analysis.state.window_scores import WindowScores, pairs_by_rule, window_scores
@@ -157,7 +157,7 @@ def _score(
     measured = measure(recording.entry, opener, settings)
     phases = random_phases(recording.entry, most_phases if recording.labels.onsets_s else 1)
     tallies = {}
-    for trial, changed in _trials(settings, bool(measured.kss_milli)):
+    for trial, changed in _trials(settings, recording.entry.clock_min is not None):
         guide = trial.rule if trial.rule in (TIME, SLEEP, SLEEP_AND_HEART) else HEART
         has_timer = trial.button or guide != HEART
         tallies[trial] = tally(
@@ -166,7 +166,9 @@ def _score(
     later = [not window.reason for window in measured.windows if window.end_s >= LEARNING_S]
     return _Scored(
         tallies,
-        window_scores(recording.labels, measured, settings, _methods(settings)),
+        window_scores(
+            recording.labels, measured, settings, _methods(settings), scene_of(recording, SLEEP)
+        ),
         stress_rises(recording.entry, measured.windows, settings),
         float(np.mean(later)) if later else 1,
     )

@@ -30,7 +30,7 @@ def rows(fit: StateFit) -> list[tuple[str, ...]]:
     found = []
     for row, tallies in fit.tallies.items():
         whole = total(tallies)
-        rates = (whole.prompts_per_h, whole.chance, whole.early_per_h, whole.stress_per_h)
+        rates = (whole.prompts_per_h, whole.chance, whole.pre_onset_per_h, whole.stress_per_h)
         found.append((*row, str(whole.caught), str(whole.onsets), *(cell(x, ".2f") for x in rates)))
     return found
 

@@ -7,11 +7,14 @@ from typing import Any
 from edge.alertness.judge import NO_SIGNAL_REASONS
 from edge.hrv.pipeline import EMIT_AFTER_S
 from edge.records import GOOD, LOST, Window
-from host_tools.analysis.state.sleepiness import predicted_kss_milli
 from host_tools.analysis.study.index import Entry
 from host_tools.analysis.study.opening import Opener
-from host_tools.recordings.model import Recording
+from host_tools.recordings.formats.drive_log import DriveLog
+from host_tools.recordings.model import EcgRecording, Recording
+from host_tools.replay.logged_drive import replay_log
 from host_tools.replay.player import play
+from host_tools.sim.scene import NO_SCENE, Scene
+from host_tools.trip.events import Event
 from host_tools.trip.journal_file import read_journal
 from host_tools.trip.recorder import Recorder
 from host_tools.trip.summary import WINDOW_STEP_S
@@ -27,7 +30,12 @@ class Measured:
 
     windows: list[Window]
     conditions: list[str]  # of the signal, one a second
-    kss_milli: list[int] = field(default_factory=list)  # predicted, one a minute, given a clock
+    motions: dict[int, str] = field(default_factory=dict)  # of the vehicle, by when each began
+    senses_skin: bool = False  # see `Monitor.end_second`
+
+    def until(self, end_s: int) -> "Measured":
+        windows = [window for window in self.windows if window.end_s <= end_s]
+        return replace(self, windows=windows, conditions=self.conditions[:end_s])
 
 
 class _WindowRecorder(Recorder):
@@ -40,14 +48,22 @@ class _WindowRecorder(Recorder):
 
 
 def measure(entry: Entry, opener: Opener, settings: dict[str, Any]) -> Measured:
-    found = _from_journal(entry) if entry.is_trip else replayed(opener(entry.path), settings)
-    return replace(found, kss_milli=predicted_kss_milli(entry, settings, len(found.conditions)))
+    return _from_journal(entry) if entry.is_trip else replayed(opener(entry.path), settings)
 
 
-def replayed(recording: Recording, settings: dict[str, Any]) -> Measured:
+def replayed(recording: Recording, settings: dict[str, Any], scene: Scene = NO_SCENE) -> Measured:
     found = _WindowRecorder()
-    play(recording, settings, found)
-    return Measured(found.copies, found.conditions)
+    if isinstance(recording, DriveLog):
+        replay_log(recording, settings, found, scene)
+    else:
+        play(recording, settings, found, scene=scene)
+    senses_skin = isinstance(recording, EcgRecording) and settings["ecg.lead_off"]
+    return Measured(found.copies, found.conditions, _motions(found.events), senses_skin)
+
+
+def _motions(events: list[Event]) -> dict[int, str]:
+    changes = (event for event in events if event.event == "motion")
+    return {max(1, int(event.time_s)): event.code.removeprefix("motion.") for event in changes}
 
 
 def _from_journal(entry: Entry) -> Measured:
@@ -68,4 +84,4 @@ def _from_journal(entry: Entry) -> Measured:
         conditions[start : window.end_s + EMIT_AFTER_S] = [condition] * (
             window.end_s + EMIT_AFTER_S - start
         )
-    return Measured(list(by_end.values()), conditions)
+    return Measured(list(by_end.values()), conditions, _motions(trip.events))

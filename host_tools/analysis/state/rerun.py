@@ -1,21 +1,25 @@
-"""Runs the box's own judge and alerts over stored windows, which is much quicker than a replay."""
+"""Runs the box over stored windows, which is much quicker than a replay and gives its events."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from edge.alertness.judge import Judge
-from edge.alerts.button_health import UNANSWERED
+import numpy as np
+
 from edge.alerts.patterns import START_CHIRP
 from edge.alerts.reasons import WHEN
-from edge.alerts.state_machine import StateMachine
 from edge.alerts.timings import REST_REMINDER_EVERY_S
+from edge.annunciator import Annunciator, SoundTap
 from edge.causes import FATIGUE, code_of
+from edge.devices.buzzer import Buzzer
 from edge.hrv.pipeline import EMIT_AFTER_S
+from edge.monitor import Monitor
 from edge.records import AWAKE, DROWSY, STRESS, Sink, Window
 from host_tools.analysis.state.measuring import Measured
-from host_tools.analysis.study.labels import Mask
-from host_tools.sim.driver import _ANSWERED as ANSWERED
-from host_tools.sim.driver import _REACTION_S as REACTION_S
+from host_tools.analysis.study.opening import Labelled
+from host_tools.sim.cab import Cab
+from host_tools.sim.clock import SECOND_NS
+from host_tools.sim.rig import Rig
+from host_tools.sim.scene import FIRST_DAY_S, Scene
 from host_tools.trip.events import Event, coded
 from host_tools.trip.summary import WINDOW_STEP_S
 
@@ -45,81 +49,104 @@ class Timer:
     def __init__(self, settings: dict[str, Any], guide: str, phase: float) -> None:
         # With a button the routine checks are the timer.
         warns = guide == TIME and not settings["alerts.button"]
-        self._every_s = 60 * settings["alerts.check_every_min"] * warns
+        self._every_s = 60 * settings["alerts.check_every_min"] if warns else 0
         self._head_start_s = int(phase * self._every_s)
 
-    def judge(self, window: Window) -> None:
+    def judge(self, window: Window, *_: object) -> None:
         due = self._every_s and (window.end_s + self._head_start_s) % self._every_s < WINDOW_STEP_S
         window.state = DROWSY if due else AWAKE
         window.drowsy_signs = "drowsy: time since the start" if due else ""
         window.stress_signs = ""
 
-    def driver_answered(self) -> None:
-        pass
+
+class _StoredMonitor(Monitor):
+    """Takes the windows and the motion ready-made."""
+
+    def __init__(self, measured: Measured, settings: dict[str, Any], sink: Sink) -> None:
+        super().__init__(settings, sink)
+        self._windows = {window.end_s + EMIT_AFTER_S: window for window in measured.windows}
+        self._motions = measured.motions
+
+    def end_second(self, condition: str, senses_skin: bool = False) -> None:
+        self.time_s = time_s = self.time_s + 1
+        if self.clock.utc_s is not None:
+            self._follow_clock()
+        if time_s in self._motions:
+            self.motion = self._motions[time_s]
+        if time_s in self._windows:
+            self._add_window(self._windows[time_s])
+        self.alerts.end_second(time_s, condition, False, senses_skin, self.motion)
+
+    def finish(self) -> None:
+        for time_s, window in self._windows.items():
+            if time_s > self.time_s:
+                self._add_window(window)
 
 
-class _Driver(Sink):
-    """Hears everything, and means to press 1 s after each check or reminder unless unresponsive."""
-
-    def __init__(self, unresponsive: Mask) -> None:
-        self.time_s = 0
-        self.press_s = -1
+class _Listener(Sink):
+    def __init__(self, rig: Rig) -> None:
         self.heard = Heard([], [])
-        self._unresponsive = unresponsive
-        self._playing: tuple[int, tuple[int, ...]] = (0, START_CHIRP)
+        self.sounded_s = 0.0
+        self._rig = rig
+        self._playing: tuple[int, ...] = START_CHIRP
 
     def on_event(self, time_s: int, event: str, detail: str, cause: str) -> None:
         self.heard.events.append(coded(time_s, event, detail, code_of(event, cause)))
 
     def on_sound(self, pattern: tuple[int, ...]) -> None:
-        start_s, playing = self._playing
-        left_ms, on_ms = 1000 * (self.time_s - start_s), 0
-        for part, duration_ms in enumerate(playing):
+        """Each sound ends the one before it."""
+        now_s = self._rig.time_s
+        left_ms, on_ms = 1000 * (now_s - self.sounded_s), 0.0
+        for part, duration_ms in enumerate(self._playing):
             on_ms += 0 if part % 2 else max(0, min(duration_ms, left_ms))
             left_ms -= duration_ms
-        self.heard.sounds.append((start_s, on_ms / 1000))
-        self._playing = (self.time_s, pattern)
-        if pattern in ANSWERED and not self._unresponsive[self.time_s]:
-            self.press_s = self.time_s + REACTION_S
+        self.heard.sounds.append((int(self.sounded_s), on_ms / 1000))
+        self.sounded_s = now_s
+        self._playing = pattern
+
+
+def scene_of(recording: Labelled, guide: str) -> Scene:
+    """The driver answers unless drowsy. Only the rules named "sleep" are given the clock."""
+    entry = recording.entry
+    edges = np.flatnonzero(np.diff(recording.labels.unresponsive, prepend=False, append=False))
+    unresponsive = tuple((start - 1, stop) for start, stop in edges.reshape(-1, 2).tolist())
+    if entry.clock_min is None or guide not in (SLEEP, SLEEP_AND_HEART):
+        return Scene(unresponsive)
+    return Scene(unresponsive, FIRST_DAY_S + 60 * entry.clock_min, entry.slept)
 
 
 def rerun(
     measured: Measured,
     settings: dict[str, Any],
-    unresponsive: Mask,
+    scene: Scene,
     guide: str = HEART,
     phase: float | None = None,
 ) -> Heard:
-    """A driver who wakes to an alarm, or after one, presses the button at once.
-
-    With a `phase`, that share of each timer's period has already passed when the driver arrives.
-    """
-    judge = Timer(settings, guide, phase or 0) if guide in (TIME, SLEEP) else Judge(settings)
-    driver = _Driver(unresponsive)
-    alerts = StateMachine(settings, driver, judge.driver_answered)
-    due = {window.end_s + EMIT_AFTER_S: window for window in measured.windows}
-    has_button, has_clock = settings["alerts.button"], guide in (SLEEP, SLEEP_AND_HEART)
+    """With a `phase`, that share of each timer's period has passed when the driver arrives."""
+    rig = Rig()
+    cab, listener = Cab(rig.port, scene, lambda: rig.time_s), _Listener(rig)
+    monitor = _StoredMonitor(measured, settings, SoundTap(listener, cab.driver.hear))
+    if guide in (TIME, SLEEP):
+        monitor.judge = Timer(settings, guide, phase or 0)  # type: ignore[assignment]
+    cab.begin(monitor)
+    # It is here for the button alone, so no sound reaches its buzzer.
+    annunciator = Annunciator(cab, settings, Buzzer(), monitor.alerts)
+    clock, driver, alerts = rig.clock, cab.driver, monitor.alerts
+    has_button = settings["alerts.button"]
     if phase is not None:
         alerts.shift.remind(-int(phase * REST_REMINDER_EVERY_S))
     for time_s, condition in enumerate(measured.conditions, 1):
-        driver.time_s = time_s
-        if has_clock:
-            alerts.shift.see_clock(measured.kss_milli[time_s // 60], False)
-        if window := due.pop(time_s, None):
-            judge.judge(window)
-            alerts.add_window(time_s, window)
-        alerts.end_second(time_s, condition, False)
+        clock.now_ns = time_s * SECOND_NS
+        monitor.end_second(condition, measured.senses_skin)
         if phase is not None and alerts.shift.at_wheel():
             row = alerts.schedule.next_check()
             interval_s = alerts.schedule.intervals_s.get(row[WHEN], 0) if row else 0
             alerts.shift.count_from(alerts.shift.now_s - int(phase * interval_s))
             phase = None
-        if has_button:
-            ignored = alerts.alarming() or alerts.button == UNANSWERED
-            if time_s == driver.press_s or (ignored and not unresponsive[time_s]):
-                alerts.press(1000 * REACTION_S)
-                alerts.release()
-    for window in due.values():  # the input ended before the box could act on it
-        judge.judge(window)
-    driver.on_sound(())
-    return driver.heard
+        if has_button and (listener.sounded_s == time_s or driver.next_press_s < time_s + 1):
+            while rig.time_s < time_s + 1:
+                next_s = rig.time_s + annunciator.step(False) / 1000
+                clock.now_ns = round(min(max(next_s, driver.next_press_s), time_s + 1) * SECOND_NS)
+    monitor.finish()
+    listener.on_sound(())
+    return listener.heard

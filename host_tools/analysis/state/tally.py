@@ -16,9 +16,10 @@ from host_tools.analysis.state.rerun import (
     STRESS_CUE,
     Heard,
     rerun,
+    scene_of,
 )
 from host_tools.analysis.study.index import SLEEP_ONSET, STRESS
-from host_tools.analysis.study.labels import FEWEST_CHECKS, Labels
+from host_tools.analysis.study.labels import FEWEST_CHECKS, NEAR_S, Labels
 from host_tools.analysis.study.opening import Labelled, Study
 from host_tools.recordings.model import Floats
 
@@ -30,7 +31,7 @@ FEWEST_AWAKE_MIN = 30  # less awake time gives no rate and no chance level
 class Tally:
     """Counts over some recordings. Each may also be an array, with one item for each resample.
 
-    A `lucky` count is of made-up onsets that would have been caught, or warned of. There is one
+    A `chance` count is of made-up onsets that would have been caught, or warned of. There is one
     such onset for each awake second, and one for each answered routine check of a trip.
     """
 
@@ -42,18 +43,18 @@ class Tally:
     prompts: Any = 0  # in those hours: warnings, or with a button checks
     sound_s: Any = 0  # of every kind
     stress_cues: Any = 0
-    lucky_caught: Any = 0
-    lucky_warned: Any = 0
+    chance_catches: Any = 0
+    chance_warnings: Any = 0
 
-    early_hours: Any = 0  # awake, in the recordings that have an onset
-    early_prompts: Any = 0
-    early_lucky_caught: Any = 0
-    early_lucky_warned: Any = 0
+    pre_onset_hours: Any = 0  # awake, in the recordings that have an onset
+    pre_onset_prompts: Any = 0
+    pre_onset_chance_catches: Any = 0
+    pre_onset_chance_warnings: Any = 0
 
     missed_checks: Any = 0  # those of the onsets that a routine check found
     answered_checks: Any = 0
-    answered_lucky_caught: Any = 0
-    answered_lucky_warned: Any = 0
+    answered_chance_catches: Any = 0
+    answered_chance_warnings: Any = 0
 
     busiest_hour: int = 0  # the most prompts in any awake hour
     delays_s: tuple[float, ...] = ()  # to each catch that came only after its onset
@@ -79,8 +80,8 @@ class Tally:
         return _per_hour(self.stress_cues, self.awake_hours)
 
     @property
-    def early_per_h(self) -> Any:
-        return _per_hour(self.early_prompts, self.early_hours)
+    def pre_onset_per_h(self) -> Any:
+        return _per_hour(self.pre_onset_prompts, self.pre_onset_hours)
 
     @property
     def chance(self) -> float:
@@ -89,8 +90,8 @@ class Tally:
 
     @property
     def warned_before_chance(self) -> float:
-        lucky = self.lucky_warned, self.early_lucky_warned, self.answered_lucky_warned
-        return float(self._chance(*lucky)) or np.nan
+        counts = self.chance_warnings, self.pre_onset_chance_warnings, self.answered_chance_warnings
+        return float(self._chance(*counts)) or np.nan
 
     @property
     def above_chance(self) -> Any:
@@ -98,16 +99,18 @@ class Tally:
 
     @property
     def _caught_by_chance(self) -> Any:
-        return self._chance(self.lucky_caught, self.early_lucky_caught, self.answered_lucky_caught)
+        return self._chance(
+            self.chance_catches, self.pre_onset_chance_catches, self.answered_chance_catches
+        )
 
-    def _chance(self, lucky: Any, early_lucky: Any, answered_lucky: Any) -> Any:
+    def _chance(self, awake: Any, pre_onset: Any, answered: Any) -> Any:
         """The higher of two levels counts, or a rule could gain by prompting whoever is in bed."""
         shifted = np.fmax(
-            _per_hour(lucky, self.awake_hours), _per_hour(early_lucky, self.early_hours)
+            _per_hour(awake, self.awake_hours), _per_hour(pre_onset, self.pre_onset_hours)
         )
         groups = (
             (self.onsets - self.missed_checks, np.minimum(shifted / HOUR_S, 1)),
-            (self.missed_checks, _ratio(answered_lucky, self.answered_checks, FEWEST_CHECKS)),
+            (self.missed_checks, _ratio(answered, self.answered_checks, FEWEST_CHECKS)),
         )
         expected = sum(np.where(count > 0, count * share, 0) for count, share in groups)
         return _ratio(expected, self.onsets)
@@ -159,7 +162,10 @@ def tally(
 ) -> Tally:
     """The mean over one run of the box for each phase at which its timers start."""
     labels, button = recording.labels, settings["alerts.button"]
-    runs = (rerun(measured, settings, labels.unresponsive, guide, phase) for phase in phases)
+    # Nothing later than this is counted.
+    last_s = max([0, *labels.onsets_s, *np.flatnonzero(labels.awake_time)[-1:]]) + NEAR_S
+    measured, scene = measured.until(int(last_s) + 1), scene_of(recording, guide)
+    runs = (rerun(measured, settings, scene, guide, phase) for phase in phases)
     found = total(_count(heard, labels, button, for_rates) for heard in runs)
     if len(phases) == 1:
         return found
@@ -173,7 +179,8 @@ def _count(heard: Heard, labels: Labels, button: bool, for_rates: bool) -> Tally
     catches_s, catching = (heard.times(DROWSY_ALERT), AFTER) if button else (warnings_s, AROUND)
     prompts_s, reach = (heard.times(CHECK), CHECK_IN_TIME) if button else (warnings_s, AROUND)
     false_s = [at for at in prompts_s if awake[at]]
-    lucky = reach.lucky_shifts(prompts_s, awake), BEFORE.lucky_shifts(warnings_s, awake)
+    chance_catches = reach.catching_shifts(prompts_s, awake)
+    chance_warnings = BEFORE.catching_shifts(warnings_s, awake)
     answered_s = [at for at, drowsy in labels.checks if not drowsy and awake[at]]
     delays_s = (catching.first(catches_s, at) for at in labels.timed_onsets_s)
     found = Tally(
@@ -182,17 +189,17 @@ def _count(heard: Heard, labels: Labels, button: bool, for_rates: bool) -> Tally
         warned=BEFORE.hits(warnings_s, onsets_s),
         missed_checks=len(onsets_s) - len(labels.timed_onsets_s),
         answered_checks=len(answered_s),
-        answered_lucky_caught=reach.hits(prompts_s, answered_s),
-        answered_lucky_warned=BEFORE.hits(warnings_s, answered_s),
+        answered_chance_catches=reach.hits(prompts_s, answered_s),
+        answered_chance_warnings=BEFORE.hits(warnings_s, answered_s),
         delays_s=tuple(delay for delay in delays_s if delay is not None and delay >= 0),
     )
     if onsets_s:
         found = replace(
             found,
-            early_hours=hours,
-            early_prompts=len(false_s),
-            early_lucky_caught=lucky[0],
-            early_lucky_warned=lucky[1],
+            pre_onset_hours=hours,
+            pre_onset_prompts=len(false_s),
+            pre_onset_chance_catches=chance_catches,
+            pre_onset_chance_warnings=chance_warnings,
         )
     if for_rates:
         in_next_hour = np.searchsorted(false_s, np.add(false_s, HOUR_S)) - np.arange(len(false_s))
@@ -202,8 +209,8 @@ def _count(heard: Heard, labels: Labels, button: bool, for_rates: bool) -> Tally
             prompts=len(false_s),
             sound_s=sum(on_s for at, on_s in heard.sounds if awake[at]),
             stress_cues=int(awake[heard.times(STRESS_CUE)].sum()),
-            lucky_caught=lucky[0],
-            lucky_warned=lucky[1],
+            chance_catches=chance_catches,
+            chance_warnings=chance_warnings,
             busiest_hour=int(in_next_hour.max(initial=0)),
         )
     return found

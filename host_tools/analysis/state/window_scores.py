@@ -10,9 +10,10 @@ from edge.alertness.judge import Judge
 from edge.hrv.series import WINDOW_S
 from host_tools.analysis.state.auroc import Pairs
 from host_tools.analysis.state.measuring import Measured
-from host_tools.analysis.state.rerun import SLEEP, SLEEP_AND_HEART, TIME
+from host_tools.analysis.state.rerun import SLEEP, SLEEP_AND_HEART, TIME, rerun
 from host_tools.analysis.study.labels import AWAKE, DROWSY, FEWEST_CHECKS, LEARNING_S, Labels, Mask
 from host_tools.recordings.model import Floats
+from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.trip.summary import WINDOW_STEP_S
 
 _CHECK_WEIGHT = WINDOW_S // WINDOW_STEP_S  # a check has one window, where a mark is in this many
@@ -28,9 +29,16 @@ class WindowScores:
 
 
 def window_scores(
-    labels: Labels, measured: Measured, settings: dict[str, Any], methods: Mapping[str, str]
+    labels: Labels,
+    measured: Measured,
+    settings: dict[str, Any],
+    methods: Mapping[str, str],
+    scene: Scene = NO_SCENE,
 ) -> WindowScores:
-    """`methods` gives the `state.method` of each rule that judges the heart."""
+    """`methods` gives the `state.method` of each rule that judges the heart.
+
+    The sleep model is among the rules if the `scene` has a clock.
+    """
     usable = [w for w in measured.windows if not w.reason and w.end_s >= LEARNING_S]
     end_s = np.array([window.end_s for window in usable], int)
     by_rule = {}
@@ -40,8 +48,9 @@ def window_scores(
             judge.judge(window)
         by_rule[rule] = np.array([window.drowsiness_milli for window in usable], float)
     by_rule[TIME] = end_s.astype(float)
-    if measured.kss_milli:
-        by_rule[SLEEP] = np.array(measured.kss_milli, float).take(end_s // 60, mode="clip")
+    if scene.start_utc_s is not None:
+        rerun(measured, settings | {"sleep.model": True}, scene)
+        by_rule[SLEEP] = np.array([window.kss_milli for window in usable], float)
     return WindowScores(
         by_rule,
         (labels.windows(DROWSY, end_s), labels.windows(AWAKE, end_s)),

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from edge.settings.validate import validated
-from host_tools.analysis.state.chance import AROUND, CHECK_IN_TIME
+from host_tools.analysis.state.chance import AFTER, AROUND, CHECK_IN_TIME
 from host_tools.analysis.state.evaluation import random_phases
-from host_tools.analysis.state.rerun import HEART, TIME, rerun
+from host_tools.analysis.state.rerun import CHECK, DROWSY_ALERT, HEART, TIME, rerun
 from host_tools.analysis.state.tally import tally, total
 from host_tools.analysis.state.window_scores import pairs_by_rule, window_scores
 from host_tools.analysis.study.labels import Labels
 from host_tools.analysis.study.trip_labels import trip_labels
+from host_tools.sim.scene import Scene
 from host_tools.trip.events import Event
 from host_tools.trip.record import WINDOW_COLUMNS, TripRecord, make_table
 from tests.support.study import case, dip
@@ -24,9 +25,16 @@ OFTEN = validated({"alerts.button": True, "alerts.check_every_min": 10})
 def test_the_formula_counts_the_shifts_that_catch_an_onset(reach):
     prompts_s = [700, 750, 1100, 2500, 2501, 4000]
     awake = np.ones(5000, bool)
-    assert reach.lucky_shifts(prompts_s, awake) == reach.hits(prompts_s, range(5000))
+    assert reach.catching_shifts(prompts_s, awake) == reach.hits(prompts_s, range(5000))
     awake[3000:] = False
-    assert reach.lucky_shifts(prompts_s, awake) == reach.hits(prompts_s[:-1], range(5000))
+    assert reach.catching_shifts(prompts_s, awake) == reach.hits(prompts_s[:-1], range(5000))
+
+
+def test_a_check_counts_for_chance_exactly_if_its_alarm_would_catch_the_onset():
+    heard = rerun(case("a", 12, dip(0, 1, 70))[1], OFTEN, Scene())
+    [check_s], [alarm_s] = heard.times(CHECK), heard.times(DROWSY_ALERT)
+    for onset_s in range(check_s):
+        assert CHECK_IN_TIME.hits([check_s], [onset_s]) == AFTER.hits([alarm_s], [onset_s])
 
 
 @pytest.mark.parametrize(
@@ -62,7 +70,8 @@ def careless_trip(number):
         return 70 + np.sin(time_s / 150 + sway) - 9 * any(abs(time_s - dips_s) < 60)
 
     recording, measured = case(f"p{number}", 60, hr_bpm)
-    heard = rerun(measured, OFTEN, np.repeat(rng.random(200) < 0.25, 20), HEART, rng.random())
+    lapses = tuple((20 * at - 1, 20 * at + 20) for at in np.flatnonzero(rng.random(200) < 0.25))
+    heard = rerun(measured, OFTEN, Scene(lapses), HEART, rng.random())
     return recording, measured, heard
 
 

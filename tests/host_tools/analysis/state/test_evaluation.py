@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
@@ -7,10 +9,8 @@ from host_tools.analysis.state import evaluation_results
 from host_tools.analysis.state.auroc import Pairs
 from host_tools.analysis.state.evaluation import evaluate
 from host_tools.analysis.state.groups import Groups
-from host_tools.analysis.state.rerun import TIME
-from host_tools.analysis.state.sleepiness import predicted_kss_milli
+from host_tools.analysis.state.rerun import SLEEP, TIME, rerun, scene_of
 from host_tools.analysis.state.tally import counted_for_rates, tally, total
-from host_tools.analysis.study.index import Entry
 from host_tools.analysis.study.opening import open_study
 from host_tools.recordings.opening import open_recording
 from tests.support.command import cabpulse, rows
@@ -38,7 +38,7 @@ def test_prompts_and_sound_count_while_awake():
 def test_an_alert_is_early_on_time_or_late(start, caught, early, with_button):
     sleeper = case("a", 29, dip(start, start + 1), 1200)
     found = tally(*sleeper, FIXED)
-    assert (found.onsets, found.caught, found.early_prompts) == (1, caught, early)
+    assert (found.onsets, found.caught, found.pre_onset_prompts) == (1, caught, early)
     assert tally(*sleeper, FIXED | {"alerts.button": True}).caught == with_button
 
 
@@ -155,6 +155,7 @@ def test_a_clock_in_the_index_adds_the_sleep_model_and_its_sum_with_the_heart(tm
 )
 def test_the_sleep_model_gives_the_published_models_ratings(clock, slept, kss):
     """Two hours into a recording that starts two hours earlier."""
-    entry = Entry(None, "", 0, "", "", clock_min=(clock - 120) % 1440, slept=slept)
-    ratings = predicted_kss_milli(entry, validated({}), 7200)
-    assert ratings[120] / 1000 == pytest.approx(kss, abs=0.1)
+    recording, measured = case("a", 120, dip(1, 2))
+    entry = replace(recording.entry, clock_min=(clock - 120) % 1440, slept=slept)
+    rerun(measured, validated({}), scene_of(replace(recording, entry=entry), SLEEP))
+    assert measured.windows[-1].kss_milli / 1000 == pytest.approx(kss, abs=0.1)

@@ -1,6 +1,8 @@
 """The quick path over stored windows is the box."""
 
+import os
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,14 +13,18 @@ from host_tools.analysis.state.measuring import measure, replayed
 from host_tools.analysis.state.present import present_settings
 from host_tools.analysis.state.rerun import CHECK, DROWSY_ALERT, rerun
 from host_tools.analysis.study.opening import open_study
-from host_tools.recordings.arrays import rr_recording
+from host_tools.recordings.arrays import ecg_recording, rr_recording
+from host_tools.recordings.opening import open_recording
 from host_tools.replay.player import replay
-from host_tools.sim.scene import parse_scene
+from host_tools.sim.gps_log import GpsLog
+from host_tools.sim.scene import FIRST_DAY_S, Scene, parse_scene
+from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from tests.support.driver import course, rr_ms
 from tests.support.study import write_trip
 
 BUTTON = {"alerts.button": True, "alerts.break_after_min": 12}
 ANSWERS_S = 800
+DRIVES = int(os.environ.get("RERUN_DRIVES", 8))  # raise it for a longer search
 
 
 @pytest.fixture(scope="module")
@@ -36,23 +42,88 @@ def measured(drive):
 
 
 def heard_by(measured, changes):
-    return rerun(measured, validated(changes), np.arange(2000) > ANSWERS_S)
+    return rerun(measured, validated(changes), parse_scene(ANSWERS_S))
 
 
 def times(events, name, start=""):
     return [e.time_s for e in events if e.event == name and e.detail.startswith(start)]
 
 
-@pytest.mark.parametrize("changes", [{}, BUTTON, {**BUTTON, "state.method": "fixed"}])
-def test_prompts_and_sound_equal_a_replays(drive, measured, changes):
-    events = replay(drive, changes, scene=parse_scene(ANSWERS_S)).events
-    heard = heard_by(measured, changes)
-    assert heard.times(DROWSY_ALERT) == times(events, "alert", "drowsy") != []
-    assert heard.times(CHECK) == times(events, "check")
-    assert times(events, "alert", "lost")
-    on, off = times(events, "buzzer_on"), times(events, "buzzer_off")
-    sound_s = sum(stop - start for start, stop in zip(on, off, strict=False))
+def random_drive(rng):
+    """A pulse with steps and gaps, as beats or as an ECG, with random settings and a scene."""
+
+    def spans(count, longest_s):
+        starts_s = np.sort(rng.integers(0, 1500, count))
+        return [(int(at), int(at + rng.integers(1, longest_s))) for at in starts_s]
+
+    pulse = course(
+        (0, 72), (6, 72), *((at, rng.choice([55, 62, 72, 95])) for at in range(8, 25, 3))
+    )
+    recording = rr_recording(rr_ms(25, pulse, seed=rng))
+    kept = np.ones(len(recording.times_s), bool)
+    for start_s, end_s in spans(rng.integers(3), 300):
+        kept &= (recording.times_s < start_s) | (recording.times_s > end_s)
+    recording = replace(
+        recording, times_s=recording.times_s[kept], after_gap=recording.after_gap[kept]
+    )
+    settings = {
+        "alerts.button": rng.random() < 0.8,
+        "alerts.check_every_min": int(rng.choice([10, 30])),
+        "alerts.break_after_min": int(rng.choice([12, 120])),
+        "state.method": str(rng.choice(["baseline", "baseline", "fixed"])),
+        "state.sensitivity": str(rng.choice(["low", "normal", "high"])),
+    }
+    scene = parse_scene(
+        press=[
+            (at + 0.4, rng.choice([0.3, 3, 14]))
+            for at in rng.choice(range(20, 1400, 60), rng.integers(3), False)
+        ]
+    )
+    scene = replace(scene, unresponsive=tuple(spans(rng.integers(4), 900)))
+    if rng.random() < 0.5:
+        start_s = FIRST_DAY_S + 60 * int(rng.integers(1440))
+        scene = replace(
+            scene, start_utc_s=start_s, slept=(120, 300) if rng.random() < 0.5 else None
+        )
+    if rng.random() < 0.5:
+        speeds_kmh = dict.fromkeys(range(1600), 60)
+        for start_s, end_s in spans(3, 400):
+            speeds_kmh |= dict.fromkeys(range(start_s, end_s), rng.choice([0, 0, None]))
+        scene = replace(scene, gps=GpsLog(speeds_kmh))
+    return recording, validated(settings), scene
+
+
+def assert_as_replayed(recording, settings, scene):
+    """Returns the codes of the events."""
+    trip = replay(recording, settings, scene=scene)
+    measured = replayed(recording, validated({}), Scene(gps=scene.gps))
+    heard = rerun(measured, settings, replace(scene, gps=None))
+    events = [event for event in trip.events if not event.event.startswith("buzzer")]
+    assert [(*each, each.code) for each in heard.events] == [(*each, each.code) for each in events]
+    on, off = times(trip.events, "buzzer_on"), times(trip.events, "buzzer_off")
+    sound_s = sum(stop - start for start, stop in zip(on, off, strict=True))
     assert sum(on_s for _, on_s in heard.sounds) == pytest.approx(sound_s, abs=1, rel=0.01)
+    return {event.code for event in events}
+
+
+def test_random_drives_give_the_events_of_their_replays():
+    drives = (random_drive(np.random.default_rng(seed)) for seed in range(DRIVES))
+    codes = set().union(*(assert_as_replayed(*drive) for drive in drives))
+    assert codes >= {
+        *("answered", "check.drowsy", "check.routine.time", "alert.drowsy.no_answer"),
+        *("acknowledged.drowsy", "alert.drowsy.heart", "alert.lost.no_heart", "motion.standing"),
+    }
+
+
+def test_so_does_an_ecg_through_the_chip_whose_heartbeat_vanishes():
+    ecg = ecg_recording(synthetic_ecg(synthetic_beats(40), 150), 250)
+    assert "check.no_heartbeat" in assert_as_replayed(ecg, validated(BUTTON), Scene(((0, 135),)))
+
+
+def test_a_drive_log_keeps_its_straps_silence_and_its_motion():
+    log = open_recording(Path(__file__).parents[2] / "laptop/version-1.jsonl")
+    measured = replayed(log, validated({}), Scene(gps=GpsLog(dict.fromkeys(range(200), 0))))
+    assert "strap_quiet" in measured.conditions and [*measured.motions.values()] == ["standing"]
 
 
 def test_a_trip_gives_back_its_own_checks_under_its_own_settings(drive, measured, tmp_path):
