@@ -7,7 +7,8 @@ from typing import Any
 from edge.clock.wall import DAY_S
 from host_tools.laptop.logged_box import LoggedBox
 from host_tools.recordings.formats.drive_log import END, DriveLog, Header
-from host_tools.sim.scene import Scene
+from host_tools.replay.earlier_release import release_notes
+from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.trip.record import TripRecord
 from host_tools.trip.recorder import Recorder
 
@@ -18,7 +19,7 @@ def replay_log(
     log: DriveLog, settings: dict[str, Any], found: Recorder, scene: Scene
 ) -> TripRecord:
     """`settings` is a complete set. The log's packets and presses are kept, whatever the scene."""
-    logged_source = {"source.type": log.header.settings["source.type"]}
+    logged_source = {key: log.header.settings[key] for key in ("source.type", "source.strap")}
     header, scene = _combined(replace(log.header, settings=settings | logged_source), scene)
     box = LoggedBox(header, scene=scene, found=found)
     *_, end = log.entries
@@ -30,8 +31,10 @@ def replay_log(
             box.step()
     for entry in (*waiting, end):
         box.take(entry)
-    trip = box.trip(log, [*log.notes, *scene.notes(settings, log.duration_s, header.clock)])
-    return replace(trip, files=(*log.files, *scene.files))
+    as_driven = header == log.header and scene == NO_SCENE
+    notes = release_notes(log, found.events) if as_driven else []
+    notes += [*log.notes, *scene.notes(settings, log.duration_s, header.clock)]
+    return replace(box.trip(log, notes), files=(*log.files, *scene.files))
 
 
 def _combined(header: Header, scene: Scene) -> tuple[Header, Scene]:

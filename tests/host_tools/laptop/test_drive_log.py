@@ -34,7 +34,7 @@ def test_version_1_opens_whole():
     assert trip.windows["kss"][0] > 5.5  # the log has a last sleep of two hours
     codes = {event.code for event in trip.events}
     assert {"alert.battery", "sleepy", "nap.begun", "nap.ended", "fault.no_adapter"} <= codes
-    assert len(trip.notes) == 1 and "slept" in trip.notes[0]
+    assert len(trip.notes) == 2 and "slept" in trip.notes[0] and "release 0.2.0" in trip.notes[1]
 
 
 def test_version_1_of_a_played_recording_opens_whole():
@@ -44,7 +44,9 @@ def test_version_1_of_a_played_recording_opens_whole():
         entry[2] for entry in map(json.loads, path.read_text().splitlines()[1:]) if "beat" in entry
     ]
     assert len(ticks) > 20 and trip.beats["time_s"] == pytest.approx(np.array(ticks) / 4000)
-    assert len(trip.conditions) == 20 and not trip.notes
+    assert len(trip.conditions) == 20 and [note[:31] for note in trip.notes] == [
+        "This drive ran on release 0.2.0"
+    ]
     assert {"check.routine.missed", "answered"} <= {event.code for event in trip.events}
 
 

@@ -1,11 +1,16 @@
 """A scene goes on top of a drive log."""
 
+import json
+import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import cabpulse
+from host_tools.recordings.formats.drive_log import Entry
+from host_tools.trip.events import coded
 
 STRAP = Path(__file__).parents[1] / "laptop/version-1.jsonl"
 PLAYED = STRAP.with_name("version-1-played.jsonl")
@@ -51,3 +56,35 @@ def test_the_clock_and_the_sleep_replace_the_logs(log, flags, like):
     assert plain.notes[-1] in trip.notes
     assert f"{trip.started:%H:%M}" == like["clock"]
     assert times(trip, "answered") == times(cabpulse.replay(log), "answered")
+
+
+@pytest.mark.parametrize("kept_in", ["the log", "its folder"])
+@pytest.mark.parametrize("extra_s", [None, 70])
+def test_the_report_says_if_an_earlier_release_gave_other_alerts(
+    logged, tmp_path, kept_in, extra_s
+):
+    events = logged.events + ([coded(extra_s, "check", "", "check.nap")] if extra_s else [])
+    head, *lines = STRAP.read_bytes().splitlines(keepends=True)
+    if kept_in == "the log":
+        lines[:0] = [Entry(0, "event", (int(each.time_s), each.code)).line() for each in events]
+    else:
+        replace(logged, events=events).save(tmp_path, report=False)
+        (tmp_path / "summary.json").write_text(json.dumps(logged.summary() | {"cabpulse": "0.2.0"}))
+    (tmp_path / "log").write_bytes(b"".join([head, *lines]))
+    trip = cabpulse.replay(tmp_path / "log")
+    np.testing.assert_equal(trip.windows, logged.windows)
+    if extra_s:
+        trip.save(tmp_path / "out")
+        assert "checks and alerts differ, first at 1:10" in (
+            tmp_path / "out/report.html"
+        ).read_text("utf-8")
+    else:
+        assert not any("release" in note for note in trip.notes)
+
+
+@pytest.mark.parametrize("summary", ["{}", "[", '{"cabpulse": "0.2.0", "started": "2026-03-03"}'])
+def test_with_nothing_to_compare_it_says_that_they_may_differ(logged, tmp_path, summary):
+    logged.save(tmp_path, report=False)
+    (tmp_path / "summary.json").write_text(summary)
+    notes = cabpulse.replay(shutil.copy(STRAP, tmp_path)).notes
+    assert "release 0.2.0" in notes[-1] and "may differ" in notes[-1]

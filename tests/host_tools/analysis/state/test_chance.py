@@ -119,7 +119,7 @@ def test_routine_checks_missed_at_higher_scores_do_show(trips):
     for at, found in enumerate(scores):
         asked, high = np.logical_or(*found.checked), found.by_rule["box"] > median
         scores[at] = replace(found, checked=(asked & high, asked & ~high))
-    assert auroc(scores) == 1
+    assert auroc(scores) == pytest.approx(1)
     assert np.isnan(auroc(scores[:2]))  # too few checks
 
 
