@@ -3,7 +3,10 @@
 Imported where they are used, they would hold a Pico up for a second and overflow its stack.
 """
 
+import gc
 import sys
+
+from edge.settings.validate import SettingError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,6 +15,24 @@ if TYPE_CHECKING:
 # Within `edge`, each after those that it imports.
 SELFTEST = "acquisition.chip_test selftest"
 _WAVELET = "hrv.cleaning.none hrv.cleaning.wavelet_levels hrv.cleaning.wavelet_filter"
+_SMALL_HEAP_KB = 350  # a first Pico has 228, and a Pico 2 over 400
+
+
+def check_fit(stored: "Settings", changes: "Settings") -> None:
+    """Refuse what a first Pico has no room for, before any of its code is loaded."""
+    receiver = changes.get("gps.receiver", stored["gps.receiver"])
+    cleaning = changes.get("cleaning.method", stored["cleaning.method"])
+    if receiver == "pins" and cleaning.startswith("wavelet") and _heap_kb() < _SMALL_HEAP_KB:
+        raise SettingError(
+            "A first Pico lacks the memory for both gps.receiver and a wavelet cleaning.method. "
+            "Drop one, or use a Pico 2."
+        )
+
+
+def _heap_kb() -> int:
+    if sys.implementation.name != "micropython":
+        return 0  # a simulated Pico is a first one
+    return (gc.mem_free() + gc.mem_alloc()) // 1024  # type: ignore[attr-defined]
 
 
 def needed_for(changes: "Settings") -> str:

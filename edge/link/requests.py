@@ -9,7 +9,7 @@ from edge.clock.sleep import OLDEST_TOLD_S
 from edge.clock.wall import utc_seconds
 from edge.disk import explain, is_missing
 from edge.journal.files import file_name
-from edge.link.rare_modules import SELFTEST, load_next, needed_for
+from edge.link.rare_modules import SELFTEST, check_fit, load_next, needed_for
 from edge.link.server import PROTOCOL, NotYet, Refusal
 from edge.recent_signal import INDEX_MASK
 from edge.settings.table import TABLE
@@ -163,6 +163,8 @@ class Requests:
         staged = self._staged if batch == self._batch else {}
         if count != len(staged):
             raise Refusal("incomplete", "Some settings did not reach the box. Push them again.")
+        if self._program.board.small_heap:
+            check_fit(self._program.store.settings, staged)
         if load_next(needed_for(staged)):
             raise NotYet
         self._program.change_settings(staged)
@@ -234,7 +236,23 @@ class Requests:
         return {"more": not done}
 
 
-_HANDLERS = {name[3:]: getattr(Requests, name) for name in dir(Requests) if name[:3] == "do_"}
+_HANDLERS = {
+    "hello": Requests.do_hello,
+    "update": Requests.do_update,
+    "clock": Requests.do_clock,
+    "slept": Requests.do_slept,
+    "status": Requests.do_status,
+    "settings": Requests.do_settings,
+    "stage": Requests.do_stage,
+    "commit": Requests.do_commit,
+    "selftest": Requests.do_selftest,
+    "selftest_result": Requests.do_selftest_result,
+    "signal": Requests.do_signal,
+    "straps": Requests.do_straps,
+    "trips": Requests.do_trips,
+    "read": Requests.do_read,
+    "erase": Requests.do_erase,
+}
 
 
 def _number(request: "Message", name: str, default: int | None = None) -> int:

@@ -9,7 +9,7 @@ from host_tools.pico.link import LOAD, Linker, after_its_needs
 from host_tools.pico.machine_code import take_marked, to_viper
 from host_tools.pico.reflection import names_in_texts
 from host_tools.pico.short_names import Renamed, shorten
-from host_tools.pico.syntax import Unlinkable, source_of, strip
+from host_tools.pico.syntax import Unlinkable, source_of, statement, strip
 from host_tools.pico.unused_code import FORGET, drop_unused, forgetting_module
 
 _ENTRY = "run"  # the first module's function that the loader hands to main.py
@@ -45,6 +45,8 @@ def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -
     if FORGET in trees:
         trees[FORGET] = forgetting_module(trees, after_its_needs(first, linker.needs), entry, roots)
     names = shorten(trees, in_texts, [entry, LOAD])
+    for tree in trees.values():
+        _drop_class_names(tree)
     return Shrunk({name: source_of(tree) for name, tree in trees.items()}, linker.needs, names)
 
 
@@ -57,3 +59,13 @@ def _drop_help(trees: Mapping[str, ast.Module]) -> None:
                     node.args[_HELP_ARGUMENT] = ast.Constant("")
                 case ast.Attribute(_, "help"):
                     raise Unlinkable(module, node, "a Pico does not have the settings' help")
+
+
+def _drop_class_names(tree: ast.Module) -> None:
+    """The compiler gives each class these two entries, which a linked program cannot read.
+
+    Removing them takes a line, for which a docstring has usually left room.
+    """
+    for node in tree.body:
+        if isinstance(node, ast.ClassDef) and node.body and node.body[0].lineno > node.lineno + 2:
+            node.body.insert(0, statement("del __module__, __qualname__", node))

@@ -5,10 +5,10 @@ Those must keep their names. Where they cannot be listed, the build fails.
 
 import ast
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from host_tools.pico.link import LOAD, source_name
-from host_tools.pico.scopes import is_read, members, name_of, owners
+from host_tools.pico.scopes import is_read, name_of, owners
 from host_tools.pico.syntax import Unlinkable, constant_value
 
 _TAKE_A_NAME = (
@@ -20,7 +20,7 @@ _TAKE_A_NAME = (
 )  # as their second argument
 # Each of these shows a name as a text, or reaches a class or its methods without naming it.
 _REFUSED_BUILT_INS = (
-    "classmethod", "compile", "eval", "exec", "globals", "help", "locals", "vars",
+    "classmethod", "compile", "dir", "eval", "exec", "globals", "help", "locals", "vars",
     "__name__", "__package__", "__doc__",
 )  # fmt: skip
 _REFUSED_ATTRIBUTES = (
@@ -66,12 +66,10 @@ class _Finder:
                 raise self._refusal(node, f"uses {name}")
             if name == LOAD or (is_built_in and name == "type"):
                 self._check_result(node, parent)
-            if is_built_in and name == "dir":
-                yield from self._names_from(parent, [parent])
             if is_read(node) and source_name(name) in _TAKE_A_NAME:
                 if not (isinstance(parent, ast.Call) and parent.func is node and parent.args[1:]):
                     raise self._refusal(parent, f"hands {source_name(name)} on")
-                yield from self._names_from(parent, self._sources(parent.args[1]))
+                yield from self._names_given(parent)
 
     def _is_harmless(self, node: ast.AST, parent: ast.AST) -> bool:
         """Exceptions keep their names, and the loader notes the modules that it loads on demand."""
@@ -97,9 +95,9 @@ class _Finder:
                     return
         raise self._refusal(call, "may reach what it does not name")
 
-    def _names_from(self, call: ast.AST, sources: Iterable[ast.AST]) -> Iterator[str]:
+    def _names_given(self, call: ast.Call) -> Iterator[str]:
         try:
-            values = tuple(self._value(source) for source in sources)
+            values = tuple(self._value(source) for source in self._sources(call.args[1]))
         except (LookupError, TypeError):
             raise self._refusal(call, "reaches attributes whose names cannot be listed") from None
         for name in _words(values):
@@ -127,8 +125,6 @@ class _Finder:
                 return tuple(self._value(item, in_global) for item in items)
             case ast.Call(ast.Attribute(text, "split"), []) if not in_global:
                 return tuple(str.split(self._value(text)))  # type: ignore[arg-type]
-            case ast.Call(ast.Name("dir"), [ast.Name(name)]):
-                return tuple(self._members(name))
             case ast.BinOp(left, ast.Add(), right):
                 return self._value(left, in_global) + self._value(right, in_global)  # type: ignore[operator]
             case ast.Name(name) if "@" in name:
@@ -142,15 +138,6 @@ class _Finder:
             case ast.expr() if (constant := constant_value(node, {})) is not None:
                 return constant
         raise LookupError
-
-    def _members(self, name: str) -> Iterator[str]:
-        match self._definitions[name]:
-            case [ast.ClassDef(bases=bases) as definition]:
-                yield from map(name_of, members(definition))
-                for base in bases:
-                    yield from self._members(name_of(base))
-            case _:
-                raise LookupError
 
     def _refusal(self, node: ast.AST, problem: str) -> Unlinkable:
         code = re.sub(r"@[\w.]*", "", ast.unparse(node).partition("\n")[0])

@@ -86,11 +86,20 @@ class Pico:
 
     def request(self, name, **arguments):
         """As `host_tools.box.client.Box.request`."""
+        reply = self._reply(name, arguments)
+        assert "ok" in reply, f"{name} got {reply}"
+        return reply["ok"]
+
+    def refusal(self, name, **arguments):
+        """Why the box refuses a request. Empty if it does not."""
+        return self._reply(name, arguments).get("message", "")
+
+    def _reply(self, name, arguments):
         self.send(name, **arguments)
         line = self.order("run", _PATIENCE_S * 1e9)
         reply = framing.decode(line.encode("latin1"))
-        assert reply and "ok" in reply, f"{name} got {self.printed + line!r}"
-        return reply["ok"]
+        assert reply, f"{name} got {self.printed + line!r}"
+        return reply
 
     def press(self, seconds):
         """Hold the button down, with a bounce of the contacts at both ends."""

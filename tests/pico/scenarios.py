@@ -27,7 +27,9 @@ from host_tools.trip.recorder import Recorder
 from tests.pico import names
 from tests.pico.trial import LONGEST_STEP_S
 from tests.support import data
+from tests.support.receiver import burst, framed
 
+_MOST_CPU_PERCENT = 20
 _RECORD_S = 290  # of record 208's 300
 _SOUND_ERROR_MS = 10
 _LIVE_FRAME_S = 0.2
@@ -43,7 +45,7 @@ _LEAST_HEAP = {
 
 def defaults(trial):
     """Record 208 with the default settings and no host."""
-    _unwatched(trial, {}, _RECORD_S, data.ecg208(), most_cpu_percent=20)
+    _unwatched(trial, {}, _RECORD_S, data.ecg208(), most_cpu_percent=_MOST_CPU_PERCENT)
 
 
 def wavelet_and_live(trial):
@@ -156,6 +158,52 @@ def flash_stalls(trial):
         live.check_samples(trial, _counts(ramp_mv))
 
 
+def receiver(trial):
+    """Record 208 with a GPS receiver that fills most of its line at 9,600 baud, and no host."""
+    settings, ecg = {"gps.receiver": "pins"}, data.ecg208()
+    with trial.measured(ecg, settings, most_cpu_percent=_MOST_CPU_PERCENT) as pico:
+        _drive(pico, 9600, [50] * 100 + [0] * 60)
+        pico.run(95)
+        moving = pico.request("status")
+        pico.run(45)
+        standing = pico.request("status")
+        motions = [moving["motion"], standing["motion"]]
+        trial.expect(motions == ["moving", "standing"], f"the vehicle: {', then '.join(motions)}")
+        assert standing["clock"]["source"] == "gps", standing
+        _check_unwatched(trial, pico, settings, ecg)
+
+
+def receiver_and_erases(trial):
+    """A receiver at 115,200 baud through erases, with the heaviest settings and the least heap."""
+    settings = {"gps.receiver": "pins", "gps.pico_baud": 115200}
+    settings |= {"pico.rtc": True, "state.method": "lf-hf"}
+    ramp_mv, chance = np.arange(150 * SAMPLE_RATE_HZ) / counts_per_mv(6), random.Random(0)
+    with trial.measured(ramp_mv, settings, _journal(3) | _LEAST_HEAP, most_step_s=1) as pico:
+        _drive(pico, 115200, [15] * 150)  # too slow for a lost fix to pass as a tunnel
+        live, motions = _Live(pico), set()
+        live.watch(6)
+        for turn in range(12):
+            pico.erase_ms = chance.uniform(30, 200)
+            config.push(pico, [config.Change("alerts.stress_every_min", None, 20 + turn)])
+            live.watch(1)
+            motions.add(pico.request("status")["motion"])
+        live.check_samples(trial, _counts(ramp_mv))
+        trial.expect(motions == {"moving"}, f"the vehicle throughout: {', '.join(motions)}")
+        refusal = pico.refusal("stage", batch=1, values={"cleaning.method": "wavelet"})
+        refusal = refusal or pico.refusal("commit", batch=1, count=1)
+        trial.expect("lacks the memory" in refusal, f"wavelet cleaning as well: {refusal}")
+        pico.request("selftest")
+        pico.run(8)
+        assert pico.request("selftest_result")["checks"][0]["name"] != "memory"
+
+
+def _drive(pico, baud, speeds_kmh):
+    """Each second, a receiver lists its satellites before it gives the speed: 790 bytes in all."""
+    satellites = framed("GPGSV,3,1,11" + ",17,40,083,46" * 4) * 8
+    seconds = [satellites + burst(kmh, second) for second, kmh in enumerate(speeds_kmh)]
+    pico.order("receiver", [baud, [sent.decode() for sent in seconds]])
+
+
 def edge_storm(trial):
     """A broken DRDY wire, which picks up the SPI traffic, and mains hum or a switching supply."""
     with trial.power_up(data.ecg208()) as pico:
@@ -203,6 +251,8 @@ ALL = (
     host_commands,
     full_journal,
     flash_stalls,
+    receiver,
+    receiver_and_erases,
     edge_storm,
     fast_core,
     built_ins,
@@ -255,13 +305,14 @@ def _hear(trial, pico, name, pattern, most_error_ms=_SOUND_ERROR_MS):
 def _unwatched(trial, settings, duration_s, ecg, most_cpu_percent=100):
     with trial.measured(ecg, settings, most_cpu_percent=most_cpu_percent) as pico:
         pico.run(duration_s)
-        status = pico.request("status")
-        lost = status["counters"]["lost"]
-        trial.expect(not lost, f"{lost} samples lost")
-        windows = _stored_windows(pico)
-    _check_windows(
-        trial, windows, _on_the_host(_counts(ecg)[: status["counters"]["samples"]], settings)
-    )
+        _check_unwatched(trial, pico, settings, ecg)
+
+
+def _check_unwatched(trial, pico, settings, ecg):
+    counters = pico.request("status")["counters"]
+    trial.expect(not counters["lost"], f"{counters['lost']} samples lost")
+    host = _on_the_host(_counts(ecg)[: counters["samples"]], settings)
+    _check_windows(trial, _stored_windows(pico), host)
 
 
 def _counts(ecg_mv):

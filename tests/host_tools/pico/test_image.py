@@ -219,6 +219,7 @@ def test_the_image_has_no_linux_code_and_loads_rare_modules_only_on_demand():
     at_start, on_demand = image().at_start, image().on_demand
     assert at_start[-1] == "edge.ports.rp2.firmware"
     assert not [name for name in at_start + on_demand if re.search("linux|strap|contract", name)]
+    assert not [name for name in at_start if "gps" in name] and "edge.gps.uart" in on_demand
     choices = [{s.key: value} for s in TABLE if isinstance(s.allowed, tuple) for value in s.allowed]
     rare = " ".join([rare_modules.SELFTEST, *map(rare_modules.needed_for, choices)]).split()
     assert {"edge." + name for name in rare} <= set(on_demand)

@@ -154,7 +154,6 @@ SAME = {
     "  return self._own\ndef run():\n show(lambda: C().f(A()))\n show(A().mine)",
     "a table of names": "ROWS = (('alpha', 1), ('beta', 2 * 3))\ndef run():\n"
     " for name, _ in ROWS:\n  show(lambda: hasattr(A(), name))",
-    "the names of a class": "def run():\n print([n for n in dir(A) if n[0] == 'm'])",
     "a named tuple": "from collections import namedtuple\nT = namedtuple('T', 'alpha beta')\n"
     "def run():\n print(T(8, 9).beta, B().beta)",
     "an exception's name": "class Refusal(Exception): pass\ndef f():\n raise Refusal\n"
@@ -190,7 +189,7 @@ def test_a_hard_case_prints_the_same(tmp_path, source):
         ("def run(x):\n get = getattr", "hands getattr on"),
         ("def run(x):\n x.__dict__['alpha']", "x.__dict__` uses __dict__"),
         ("def run(x):\n getattr(x, '__dict__')", "uses __dict__"),
-        ("def run(x):\n dir(x)", "dir(x)` reaches"),
+        ("def run(x):\n dir(x)", "dir(x)` uses dir"),
         ("class A:\n def __getattr__(self, name): pass", "uses __getattr__"),
         ("def run(x):\n type(x).__name__", "uses __name__"),
         ("def run(x):\n type(x)()", "type(x)` may reach"),

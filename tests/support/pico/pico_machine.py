@@ -5,6 +5,7 @@ import micropython
 world = None  # set by boot.py
 
 SCK, MOSI, MISO, CS, DRDY, RESET, START, BUZZER, BUTTON = 18, 19, 16, 17, 20, 21, 22, 15, 14
+RECEIVER = 1
 
 
 class _Wires:
@@ -115,6 +116,34 @@ class SPI:
         read_buf[:] = reply
         world.spend(len(reply) * 8_000_000_000 // self._speed_hz)
         _Wires.last_bit_ns = world.now_ns
+
+
+class UART:
+    """Gets what the world's receiver sends, if it is on the right pin and at the right rate."""
+
+    def __init__(self, id, baudrate, *, rx, txbuf, rxbuf):
+        if rx.id & 3 != 1 or (rx.id + 4) >> 3 & 1 != id:
+            raise ValueError("bad RX pin")
+        self._hears = rx.id == RECEIVER
+        self._baud = baudrate
+        self._room = rxbuf
+        self._held = b""
+
+    def any(self):
+        arrived = world.from_receiver()
+        if self._hears and self._baud == world.receiver_baud:
+            self._held = (self._held + arrived)[: self._room]
+        return len(self._held)
+
+    def readinto(self, buffer, count):
+        if count > len(self._held):
+            world.halt("a read of the UART would have waited")
+        buffer[:count] = self._held[:count]
+        self._held = self._held[count:]
+        return count
+
+    def deinit(self):
+        self._hears = False
 
 
 class PWM:

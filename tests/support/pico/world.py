@@ -42,6 +42,9 @@ class World:
         self.ctrl_c = True
         self.usb_input = []
         self.button_down = False
+        self.receiver_baud = 9600
+        self.receiver_sends = []  # the bytes of each second to come
+        self._receiver_due_ns = 0
         self.host_reads = True
         self.usb_blocked_ms = 0
         self.replied_ns = 0  # when the latest reply on USB began
@@ -111,6 +114,12 @@ class World:
         for self.button_down in (True, False):
             self._interrupt(self.button_handler)
             self.advance(duration_ms * MS)
+
+    def from_receiver(self):
+        if not self.receiver_sends or self.now_ns < self._receiver_due_ns:
+            return b""
+        self._receiver_due_ns = self.now_ns + 950 * MS
+        return self.receiver_sends.pop(0)
 
     def idle(self, duration_ms, until_usb=False):
         end_ns = self.now_ns + duration_ms * MS

@@ -15,6 +15,7 @@ from edge.settings.table import defaults
 from host_tools.box import config, journal
 from host_tools.box.client import connect
 from host_tools.box.samples import Stream
+from host_tools.errors import CabpulseError
 from host_tools.sim.chip import FAULTS
 from host_tools.sim.rig import run_ecg
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
@@ -24,6 +25,7 @@ from host_tools.trip.record import WINDOW_COLUMNS, make_table
 from host_tools.trip.recorder import Recorder
 from tests.support.command import cabpulse
 from tests.support.pico.board import Board, deployed_flash
+from tests.support.receiver import burst
 
 
 def driver(duration_s, drowsiness=0):
@@ -272,3 +274,35 @@ def test_wrong_pins_are_a_fault_that_a_push_can_mend(tmp_path):
         board.power_cycle()
         board.run(3)
         assert fault(box) is None
+
+
+def test_a_receiver_on_the_uart_gives_the_motion_and_the_time_until_it_goes_quiet(tmp_path):
+    settings = {"gps.receiver": "pins", "gps.pico_baud": 38400}
+    with started(tmp_path, driver(70), settings) as (board, box):
+        board.set("receiver_baud", 38400)
+        for first_s, kmh, motion in ((0, 60, "moving"), (13, 0, "standing")):
+            board.set("receiver_sends", [b"\xb5b$GN" + burst(kmh, first_s + s) for s in range(13)])
+            board.run(13)
+            status = box.request("status")
+            assert (status["motion"], status["gps"]["speed_kmh"]) == (motion, kmh)
+        assert status["clock"]["source"] == "gps"
+        board.run(32)
+        status = box.request("status")
+    assert (status["motion"], status["gps"]["state"]) == ("unknown", "quiet")
+    assert board.halts == []
+
+
+def test_a_receiver_with_wavelet_cleaning_is_refused_by_a_first_pico_only(tmp_path):
+    both = {"gps.receiver": "pins", "cleaning.method": "wavelet"}
+    loaded = "'edge.hrv.cleaning.wavelet_levels' in __import__('sys').modules"
+    with started(tmp_path, ()) as (board, box):
+        with pytest.raises(CabpulseError, match="lacks the memory for both"):
+            push(box, both)
+        push(box, {"gps.receiver": "pins"})
+        with pytest.raises(CabpulseError, match="use a Pico 2"):
+            push(box, {"cleaning.method": "wavelet-classic"})
+        assert config.pull(box).values["cleaning.method"] == "median"
+        assert not board.ask(loaded)
+    with started(tmp_path, (), heap_kb=480) as (board, box):
+        assert push(box, both).restart == ["gps.receiver"]
+        assert board.ask(loaded)
