@@ -18,8 +18,10 @@ from host_tools.laptop import drive, storage
 from host_tools.recordings.arrays import rr_recording
 from tests.support.bluez import Strap, bluez  # noqa: F401
 from tests.support.command import cabpulse, rows
-from tests.support.laptop import InTerminal, laptop  # noqa: F401
+from tests.support.laptop import laptop  # noqa: F401
+from tests.support.receiver import POSITION_TEXTS, PtyReceiver
 from tests.support.strap import NAME
+from tests.support.terminal import InTerminal
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's stand-ins")
 FILES = {"beats.csv", "windows.csv", "events.csv", "summary.json", "report.html"}
@@ -66,6 +68,28 @@ def test_a_drive_with_the_only_strap_in_range(laptop, bluez):
     api.replay(log_in(out)).save("again", report=False)
     for file in FILES - {"report.html"}:
         assert (laptop / "again" / file).read_text() == (out / file).read_text()
+
+
+def test_a_receiver_may_be_plugged_in_late_and_again_and_leaves_no_position(laptop, bluez):
+    bluez.add()
+    with PtyReceiver(laptop / "gps") as receiver, InTerminal("--gps", "gps") as terminal:
+        for _ in range(2):
+            terminal.see("not there)")
+            receiver.plug()
+            terminal.see("moving; the receiver has a fix")
+            receiver.unplug()
+        terminal.type("\x03")
+        assert terminal.wait() == 0
+    assert receiver.heard == b""
+    (log,) = (laptop / "cabpulse-out").glob("*.jsonl")
+    files = [path for path in laptop.glob("*/**/*") if path.is_file()]
+    assert {"shift", "report.html", "events.csv", log.name} <= {path.name for path in files}
+    for text in (terminal.text, *(path.read_text(errors="replace") for path in files)):
+        assert not [part for part in (*POSITION_TEXTS, "RMC,", "GGA") if part in text]
+
+    api.replay(log).save("again", report=False)
+    events = (laptop / "cabpulse-out/events.csv").read_text()
+    assert "motion.moving" in events and (laptop / "again/events.csv").read_text() == events
 
 
 def test_several_straps_are_listed_and_none_is_used(laptop, bluez):

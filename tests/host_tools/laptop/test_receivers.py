@@ -1,9 +1,8 @@
-"""A drive with a GPS receiver: on virtual time, and as a command with a pseudo-terminal for one."""
+"""A drive with a GPS receiver or an NMEA log. test_drive.py has one on a serial port."""
 
 # ruff: noqa: F811
 import json
 import random
-import sys
 
 import pytest
 
@@ -17,9 +16,8 @@ from host_tools.laptop.view import view
 from host_tools.recordings.arrays import rr_recording
 from host_tools.recordings.formats.drive_log import TOP_SPEED_KMH
 from host_tools.sim.gps_log import LogReceiver, read_gps_log
-from tests.support.bluez import bluez  # noqa: F401
-from tests.support.laptop import InTerminal, ItemFeed, VirtualDrive, laptop  # noqa: F401
-from tests.support.receiver import POSITION_TEXTS, PtyReceiver, burst
+from tests.support.laptop import ItemFeed, VirtualDrive, laptop  # noqa: F401
+from tests.support.receiver import POSITION_TEXTS, burst
 from tests.support.strap import as_items, heart, notifications
 
 SILENT = "silent"
@@ -77,29 +75,6 @@ def test_the_box_decides_the_same_from_the_logged_speeds_as_from_the_true_ones()
             true.end_second(speed_kmh)
             logged.end_second(speed_kmh and min(speed_kmh, TOP_SPEED_KMH))
             assert logged.value == true.value
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's stand-ins")
-def test_a_receiver_may_be_plugged_in_late_and_again_and_leaves_no_position(laptop, bluez):
-    bluez.add()
-    with PtyReceiver(laptop / "gps") as receiver, InTerminal("--gps", "gps") as terminal:
-        for _ in range(2):
-            terminal.see("not there)")
-            receiver.plug()
-            terminal.see("moving; the receiver has a fix")
-            receiver.unplug()
-        terminal.type("\x03")
-        assert terminal.wait() == 0
-    assert receiver.heard == b""
-    (log,) = (laptop / "cabpulse-out").glob("*.jsonl")
-    files = [path for path in laptop.glob("*/**/*") if path.is_file()]
-    assert {"shift", "report.html", "events.csv", log.name} <= {path.name for path in files}
-    for text in (terminal.text, *(path.read_text(errors="replace") for path in files)):
-        assert not [part for part in (*POSITION_TEXTS, "RMC,", "GGA") if part in text]
-
-    cabpulse.replay(log).save("again", report=False)
-    events = (laptop / "cabpulse-out/events.csv").read_text()
-    assert "motion.moving" in events and (laptop / "again/events.csv").read_text() == events
 
 
 @pytest.mark.parametrize("playing", [False, True])
