@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.command import CABPULSE, cabpulse
 
 HANG_UP_WHILE_SAVING = """
@@ -18,6 +20,7 @@ main()
 """
 
 
+@pytest.mark.linux
 def test_a_closed_pipe_ends_it_quietly():
     reader, writer = os.pipe()
     os.close(reader)
@@ -42,6 +45,7 @@ def test_an_error_passes_on_no_control_codes():
     assert "gone?[2J" in done.stderr
 
 
+@pytest.mark.linux
 def test_a_closed_terminal_leaves_no_scratch_files(tmp_path):
     (tmp_path / "rr.txt").write_text("800\n810\n")
     script = HANG_UP_WHILE_SAVING.format(int(signal.SIGHUP))

@@ -2,10 +2,10 @@
 
 import csv
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 
-CABPULSE = str(Path(sys.executable).with_name("cabpulse"))
+CABPULSE = str(Path(sysconfig.get_path("scripts"), "cabpulse"))
 
 
 def cabpulse(*args, **options):

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -83,4 +84,5 @@ def test_a_download_replaces_only_a_shorter_copy_of_itself(tmp_path):
     kept = tmp_path / "trip-0001" / "trip-0001.cpj"
     assert kept.read_bytes() == CONTENT and "no tables" in saved[3][1]
     assert wfdb.rdrecord(str(kept.with_name("ecg"))).p_signal[0] == pytest.approx([1], abs=1e-4)
-    assert not (kept.stat().st_mode | kept.parent.stat().st_mode) & 0o077
+    if os.name == "posix":  # Windows has no such permissions
+        assert not (kept.stat().st_mode | kept.parent.stat().st_mode) & 0o077
