@@ -8,8 +8,12 @@ from host_tools.trip.times_of_day import TOLD_SHOWN_S, Span, box_time, hh_mm, la
 
 _WRONG_BY_S = 300
 _SET_ZONE = "run `sudo timedatectl set-timezone ZONE` on the Pi"
-_FIT_RTC = "Fit an RTC (docs/guides/receiver.md)."
-_SOURCES = {"rtc": "from the RTC", "synchronised": "synchronised (with no network it needs an RTC)"}
+_FIT_RTC = "Fit an RTC or a GPS receiver (docs/guides/receiver.md)."
+_SOURCES = {
+    "rtc": "from the RTC",
+    "gps": "from the GPS receiver",
+    "synchronised": "synchronised (with no network it needs an RTC)",
+}
 # By whether the host's time could be written to an RTC that had none at power-up.
 _NO_OWN_CLOCK = {
     None: f"The box has no clock of its own, and forgets the time at power-off. {_FIT_RTC}",
@@ -51,6 +55,8 @@ def _zone(offset_s: int) -> str:
 def clock_in_words(status: Message) -> str:
     """The box's time, where it came from, and what the box lacks to have it right by itself."""
     clock = status["clock"]
+    if not _knows_local_time(clock) and status.get("gps"):
+        return "unknown until the GPS receiver has a fix"
     if not _knows_local_time(clock):
         return f"unknown, as neither a time server, an RTC nor a host has given it. {_FIT_RTC}"
     local = _local(clock["utc_s"], clock)
@@ -62,6 +68,8 @@ def clock_in_words(status: Message) -> str:
         if clock["offset_s"] != (here_s := box_time()[1]):
             text += f". This computer is on {_zone(here_s)}; if that is right, {_SET_ZONE}."
         return text
+    if status.get("gps"):
+        return f"{local}, from this computer. After a restart the GPS receiver gives it."
     return f"{local}, from this computer. {_own_clock(clock, status['board'])}"
 
 

@@ -111,6 +111,7 @@ def test_a_pico_without_an_rtc_has_the_local_time_after_a_power_cut(tmp_path, ua
     status = drive(bench, uart, [0] * 5)
     assert (status["clock"]["source"], status["clock"]["offset_s"]) == ("gps", 7200)
     assert status["sleep"]["kss_milli"]
+    assert dict(status_rows(status))["Clock"].startswith("14:00 (UTC+02:00), from the GPS receiver")
 
     bench.request("clock", **HOST | {"offset_s": 3600})  # summer time has ended
     assert drive(Bench(tmp_path, board="pico"), uart, [0] * 5)["clock"]["offset_s"] == 3600
