@@ -153,7 +153,7 @@ class Program(Sink):
 
     def on_second(self, time_s: int, condition: str) -> None:
         self.condition = condition
-        self.journal.end_second(time_s, condition)
+        self.journal.end_second(time_s, condition, self.loop.monitor.alerts.shift.at_wheel())
         self.shift_store.end_second(time_s, not self._shift_goes_with_journal())
 
     def on_window(self, window: Window) -> None:

@@ -103,20 +103,19 @@ class Journal:
             self.due = self._trip_over = self._day_over = True
 
     def add_event(self, time_s: int, event: str, detail: str, cause: str = "") -> None:
-        if event == "answered":
-            self._see_driver()
-        elif event == "motion":
+        if event == "motion":
             self._motion, self._motion_detail = cause, detail
         self._add("event", time_s, [event, detail[:_DETAIL_CHARS], code_of(event, cause)])
         if event == "alert" and not self.problem:
             soon_s = max(time_s + _AFTER_ALERT_S, self._written_at_s + _ALERT_SPACING_S)
             self._due_s = min(self._due_s, soon_s)
 
-    def end_second(self, time_s: int, condition: str) -> None:
+    def end_second(self, time_s: int, condition: str, at_wheel: bool = False) -> None:
         self._now_s = time_s
-        heart = condition == records.GOOD or condition == records.NOISY
-        if heart or self._motion == records.MOVING:
-            self._see_driver()
+        if at_wheel or condition == records.GOOD or condition == records.NOISY:
+            self._driver_at_s = time_s
+            if self._origin_s is None and self._settings["journal.enabled"]:
+                self._begin_trip()
         if self._origin_s is None:
             return
         if self._raw:
@@ -179,11 +178,6 @@ class Journal:
         finally:
             if running:
                 self._begin_trip()
-
-    def _see_driver(self) -> None:
-        self._driver_at_s = self._now_s
-        if self._origin_s is None and self._settings["journal.enabled"]:
-            self._begin_trip()
 
     def _begin_trip(self) -> None:
         self._origin_s = self._now_s - self._now_s % _WINDOW_STEP_S

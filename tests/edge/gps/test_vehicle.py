@@ -3,6 +3,7 @@
 import json
 from datetime import timedelta
 
+import numpy as np
 import pytest
 
 from edge.gps.uart import UartReceiver
@@ -122,6 +123,14 @@ def test_a_pico_refuses_a_usb_receiver_and_the_uarts_pins_are_kept_free(tmp_path
     assert "Wire one to GP1" in bench.push({"gps.receiver": "usb"})["message"]
     for clash in ({"pico.buzzer_pin": 0}, {"pi.buzzer_pin": 15}, {"pi.spi_bus": 5}):
         assert "gps.receiver" in bench.push({"gps.receiver": "pins", **clash})["message"]
+
+
+def test_a_vehicle_that_moves_with_no_heartbeat_begins_a_trip(tmp_path, uart):
+    set_up(tmp_path, "sim")
+    bench = Bench(tmp_path, ecg=np.zeros(250 * 20))
+    bench.program.journal.end_trip()
+    assert drive(bench, uart, [None] * 5)["journal"]["trip"] is None
+    assert drive(bench, uart, [50] * 12)["journal"]["trip"]
 
 
 def test_no_reply_and_no_file_holds_the_position(tmp_path, uart):

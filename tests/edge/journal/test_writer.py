@@ -24,13 +24,13 @@ class Drive:
         self.settings = validated(changes or {})
         self.journal = Journal(disk or Disk(str(folder)), Board(board), self.recent, self.settings)
 
-    def run(self, seconds, condition=records.GOOD):
+    def run(self, seconds, condition=records.GOOD, at_wheel=False):
         window = records.Window()
         for _ in range(seconds):
             self.time_s += 1
             if self.settings["journal.raw_ecg"]:
                 self.recent.add_samples(array("i", range(250)), 250)
-            self.journal.end_second(self.time_s, condition)
+            self.journal.end_second(self.time_s, condition, at_wheel)
             if self.time_s % 10 == 0:
                 window.end_s, window.hr_milli = self.time_s, self.time_s * 1000
                 self.journal.add_window(window)
@@ -207,18 +207,13 @@ def test_switched_off_it_writes_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_moving_vehicle_keeps_a_trip_going_and_each_trip_opens_with_the_motion(tmp_path):
+def test_a_driver_with_no_heartbeat_keeps_a_trip_going_and_each_trip_opens_with_the_motion(
+    tmp_path,
+):
     drive = Drive(tmp_path)
     drive.journal.add_event(0, "motion", "moving", records.MOVING)
-    drive.run(2000, records.LEAD_OFF)
+    drive.run(2000, records.LEAD_OFF, at_wheel=True)
     drive.journal.add_event(2000, "motion", "standing", records.STANDING)
     drive.run(2000, records.LEAD_OFF).run(20).journal.flush()
     assert drive.ends(1)[-1] >= 3790
     assert [event.code for event in drive.trip(2).events] == ["motion.standing"]
-
-
-def test_an_answer_with_no_heartbeat_keeps_a_trip_going(tmp_path):
-    drive = Drive(tmp_path).run(1000, records.LEAD_OFF)
-    drive.journal.add_event(1000, "answered", "1.0 s")
-    drive.run(1500, records.LEAD_OFF).journal.flush()
-    assert drive.ends()[-1] == 2500
