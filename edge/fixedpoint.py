@@ -64,6 +64,9 @@ def log2_q4(value: int) -> int:
     if value < 256:
         return _LOG[value]
     steps = 0
+    while value > 65535:
+        value >>= 8
+        steps += 8 * OCTAVE
     while value > 255:
         value >>= 2
         steps += 2 * OCTAVE
