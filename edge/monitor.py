@@ -24,6 +24,7 @@ class Monitor:
         self.time_s = 0
         self.fault = False  # set by the main loop while the hardware is at fault
         self.motion = UNKNOWN  # set by the GPS receiver, if there is one
+        self.reason = ""  # why the latest window was withheld, if it was
         self._sink = sink
         self._hrv = HrvPipeline(settings, sink.on_interval, self._add_window)
         self.judge = Judge(settings)
@@ -52,6 +53,14 @@ class Monitor:
         self._hrv.end_second(self.time_s, condition)
         self.alerts.end_second(self.time_s, condition, self.fault, senses_skin, self.motion)
 
+    def withhold(self, seconds: int) -> None:
+        """The source has found that its beats of this many of the latest seconds were wrong."""
+        self._hrv.withhold(seconds)
+
+    def say(self, event: str, cause: str, words: str) -> None:
+        """Record an event of the source's."""
+        self._sink.on_event(self.time_s, event, words, cause)
+
     def finish(self) -> None:
         """The input has ended: give out the windows still held for look-ahead."""
         self._hrv.finish()
@@ -70,6 +79,7 @@ class Monitor:
         return NIGHT_FROM_S <= local_s % DAY_S < NIGHT_UNTIL_S
 
     def _add_window(self, window: Window) -> None:
+        self.reason = window.reason
         self.judge.judge(window, self.alerts.shift.nap_in_window())
         self.alerts.add_window(self.time_s, window)
         self._sink.on_window(window)

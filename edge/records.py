@@ -42,6 +42,7 @@ TOO_FEW_BEATS = "too_few_beats"
 IRREGULAR = "irregular_rhythm"
 NO_VARIABILITY = "no_variability"  # a sensor that repeats one interval, or a fixed-rate pacemaker
 IMPLAUSIBLE_RATE = "implausible_rate"  # the pulse has abruptly halved, or begun to race
+WRONG_INTERVALS = "wrong_intervals"  # a strap's do not agree with the clock, or with its own pulse
 RATE_STEP = "rate_step"  # it has abruptly moved to a new level, so the baseline is learnt again
 
 

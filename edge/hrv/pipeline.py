@@ -9,7 +9,7 @@ from edge.hrv.signal_history import SignalHistory, second_ticks
 from edge.hrv.spectrum import Spectrum
 from edge.hrv.tachogram import Tachogram
 from edge.hrv.time_domain import TimeDomain, pulse_milli
-from edge.records import FILLING, TOO_FEW_BEATS, Beat, Window
+from edge.records import FILLING, TOO_FEW_BEATS, WRONG_INTERVALS, Beat, Window
 from edge.timebase import TICKS_MASK, TICKS_PER_S
 
 TYPE_CHECKING = False
@@ -98,6 +98,11 @@ class HrvPipeline:
                 self._cleaner.flush()
         if time_s >= _EVERY_S:
             self._step(time_s)
+
+    def withhold(self, seconds: int) -> None:
+        """The beats of this many of the latest seconds were wrong."""
+        now = second_ticks(self._time_s)
+        self._history.mark(WRONG_INTERVALS, now - seconds * TICKS_PER_S, now)
 
     def finish(self) -> None:
         """The input has ended: give out the intervals and the window still held."""

@@ -16,6 +16,7 @@ from edge.records import (
     RATE_STEP,
     STRAP_QUIET,
     TOO_FEW_BEATS,
+    WRONG_INTERVALS,
 )
 from edge.timebase import TICKS_PER_S, ticks_diff
 
@@ -28,6 +29,7 @@ _CAUSES = (
     IRREGULAR,
     NO_VARIABILITY,
     RATE_STEP,
+    WRONG_INTERVALS,
     NO_HEART,
     FLAT,
     CLIPPED,
@@ -38,8 +40,8 @@ _CAUSES = (
 _FIRST_BARRED = const(2)
 _NO_VARIABILITY = const(4)
 _RATE_STEP = const(5)
-_FIRST_ABSENT = const(6)
-_STRAP_QUIET = const(11)  # a strap's beats that come late for such a second are still true
+_FIRST_ABSENT = const(7)
+_STRAP_QUIET = const(12)  # a strap's beats that come late for such a second are still true
 
 _RING_MASK = const(255)
 # A signal missing for this long at a window's end is absent, whatever came before.

@@ -19,6 +19,10 @@ _HOLE = 1.5  # periods of silence in which a packet should have come
 
 _DETECTION_S = 0.45  # a Polar H10 reports a beat up to this much later than it could
 _SHORTEST_LOSS = 0.75  # of the usual interval
+_SUREST_REPEAT = 0.95  # of an interval: this much time left over shows that a repeat was a beat
+_RADIO_S = 0.05  # a punctual packet may wait this long for the link
+_LONGEST_REPEAT_DOUBT_S = 3.0
+_MOST_REPEATS = 4  # true ones in a row
 _WANDER_S = 0.25  # ages spread further than this if packets follow a clock and not the beats
 _WITNESSES = 3  # punctual packets that settle a doubt
 _LONGEST_DOUBT_S = 6.0
@@ -47,6 +51,7 @@ class _Packet(NamedTuple):
     number: int  # among all whole packets, with or without intervals
     hole: tuple[float, int] | None  # the arrival and number of the packet before a silence
     torn: bool  # a torn packet came before this one
+    repeats_s: tuple[float, ...]  # came before its intervals, and count only if time is left over
 
 
 class Timeline:
@@ -65,10 +70,13 @@ class Timeline:
         self._number = 0
         self._hole: tuple[float, int] | None = None
         self._torn = False
+        self._repeats_s: tuple[float, ...] = ()
         self._sends_empty = False  # the strap sends a packet even when it has no beat to report
 
-    def add(self, at_s: float, intervals_s: tuple[float, ...]) -> None:
-        """Take a whole packet, which may hold no interval."""
+    def add(
+        self, at_s: float, intervals_s: tuple[float, ...], repeats_s: tuple[float, ...] = ()
+    ) -> None:
+        """Take a packet, which may hold no interval. Its repeats may or may not be beats."""
         if self._arrival_s is not None:
             spacing_s = at_s - self._arrival_s
             if spacing_s > _HOLE * self._period_s() and not self._hole:
@@ -77,9 +85,14 @@ class Timeline:
                 self._spacings_s.append(spacing_s)
         self._arrival_s = at_s
         self._number += 1
+        self._repeats_s = (*self._repeats_s, *repeats_s)[:_MOST_REPEATS]
         if intervals_s:
-            self._waiting.append(_Packet(at_s, intervals_s, self._number, self._hole, self._torn))
-            self._hole, self._torn = None, False
+            self._waiting.append(
+                _Packet(at_s, intervals_s, self._number, self._hole, self._torn, self._repeats_s)
+            )
+            self._hole = None
+            self._torn = False
+            self._repeats_s = ()
         elif self._joined:
             self._sends_empty = True
         self.settle(at_s)
@@ -93,6 +106,14 @@ class Timeline:
         self.settle(math.inf)
         self._joined = self._torn = False
         self._arrival_s = self._hole = None
+        self._repeats_s = ()
+
+    def take_back(self, now_s: float) -> None:
+        """Cut, and drop the beats that have run ahead of the clock."""
+        self.cut()
+        while self.beats and self.beats[-1].time_s > now_s:
+            self.beats.pop()
+        self._end_s = min(self._end_s, now_s)
 
     def settle(self, now_s: float) -> None:
         """Place the waiting packets, as far as it is known by now what came before each."""
@@ -103,6 +124,12 @@ class Timeline:
                 self._start_afresh(packet)
             elif age_s < -_MOST_AHEAD_S:
                 self._joined = False
+            elif packet.repeats_s:
+                if (count := self._true_repeats(now_s)) is None:
+                    return
+                intervals_s = packet.repeats_s[:count] + packet.intervals_s
+                self._waiting[0] = packet._replace(intervals_s=intervals_s, repeats_s=())
+                continue
             elif (lost_s := self._lost_s(now_s)) is None:
                 return
             elif lost_s > _LONGEST_JOIN_S:
@@ -121,19 +148,37 @@ class Timeline:
         errors_s = sorted(abs(spacing_s - period_s) for spacing_s in self._spacings_s)
         return errors_s[len(errors_s) * 3 // 4] if len(errors_s) >= 8 else 0.0
 
+    def _rises_s(self) -> list[float]:
+        """How far the age of each waiting packet lies above the least of the earlier ones."""
+        floor_s, end_s = min(self._ages_s), self._end_s
+        rises_s = []
+        for packet in self._waiting:
+            end_s += sum(packet.intervals_s)
+            rises_s.append(packet.at_s - end_s - floor_s)
+        return rises_s
+
+    def _true_repeats(self, now_s: float) -> int | None:
+        """How many of the first waiting packet's repeats were beats, or None if not yet known."""
+        first, rise_s = self._waiting[0], min(self._rises_s())
+        interval_s = first.repeats_s[0]
+        # A beat waits up to a period for its packet, so that much of a rise means nothing.
+        least_s = max(self._period_s() + _RADIO_S, _SHORTEST_LOSS * interval_s)
+        if rise_s < min(least_s, _SUREST_REPEAT * interval_s) or min(self._ages_s) < _EARLIEST_S:
+            return 0
+        if len(self._waiting) < _WITNESSES and now_s - first.at_s < _LONGEST_REPEAT_DOUBT_S:
+            return None
+        return max(1, int(rise_s / interval_s + _ROUND_UP))
+
     def _lost_s(self, now_s: float) -> float | None:
         """The time lost before the first waiting packet: 0 if none, None if not yet known."""
         first = self._waiting[0]
-        floor_s, period_s = min(self._ages_s), self._period_s()
+        period_s = self._period_s()
         recent_s = list(self._intervals_s)[-5:]
         usual_s = median([*recent_s, *first.intervals_s])
         longest_s = max(*recent_s, *first.intervals_s)
         wait_s = min(longest_s, max(period_s, _USUAL_PERIOD_S))  # of a last beat for its packet
         band_s = wait_s + _DETECTION_S + 2 * self._jitter_s(period_s)
-        rises_s, end_s = [], self._end_s
-        for packet in self._waiting:
-            end_s += sum(packet.intervals_s)
-            rises_s.append(packet.at_s - end_s - floor_s)
+        rises_s = self._rises_s()
 
         if min(rises_s) < _SHORTEST_LOSS * usual_s:
             return 0.0

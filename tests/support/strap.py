@@ -45,6 +45,14 @@ def notifications(intervals, period_s=1.0, delay_s=lambda: 0):
         held.append(interval)
 
 
+def with_pulse(sent):
+    """Adds to each (time, intervals) the pulse that the last six intervals give."""
+    latest = [800]
+    for time_s, held in sent:
+        latest = [*latest, *held][-6:]
+        yield time_s, round(60 * 1024 * len(latest) / sum(latest)), held
+
+
 def as_items(sent, start_s=2.0, **fields):
     """The items of a connection over which these (time, intervals or bytes) arrive."""
     yield Item(0, CONNECTED, ADDRESS, NAME)
@@ -108,7 +116,8 @@ class _NoChain:
     def __init__(self, heard):
         self.add_beat = heard.on_beat
         self.end_second = heard.conditions.append
-        self.finish = lambda: None
+        self.finish = self.withhold = self.say = lambda *_: None
+        self.reason = ""
 
 
 def play(items, seconds=0, step_ms=1000, settings=None, chain=True):

@@ -224,6 +224,7 @@ class _Beats:
         self.ticks: list[int] = []
         self.after_gap: list[bool] = []
         self.alerts = self
+        self.reason = ""
         self._entries = entries
         self._now_ticks = 0
         if from_strap:
@@ -251,6 +252,12 @@ class _Beats:
         self._now_ticks += TICKS_PER_S
 
     def battery_low(self) -> None:
+        pass
+
+    def withhold(self, seconds: int) -> None:
+        pass
+
+    def say(self, event: str, cause: str, words: str) -> None:
         pass
 
     def finish(self) -> None:

@@ -64,11 +64,12 @@ def sounds(heard):
         ("10", None),
         ("1148", None),
         ("1848 e8", None),
-        ("1048 3303 33", None),
+        ("1048 3303 33", (72, None, (819,))),
     ],
 )
 def test_every_layout_of_a_packet(text, expected):
-    assert parse(bytes.fromhex(text)) == expected
+    measurement = parse(bytes.fromhex(text))
+    assert (measurement and measurement[:3]) == expected
 
 
 @PULSES
