@@ -38,7 +38,8 @@ NEED_LINUX = [
     "edge/test_program.py",
     "edge/test_shift_store.py",
     "host_tools/box/*",
-    # A pseudo-terminal or a shell.
+    # A pseudo-terminal, D-Bus or a shell.
+    "host_tools/laptop/test_awake.py",
     "host_tools/laptop/test_drive.py",
     "host_tools/sim/test_virtual_box.py",
     "test_install.py",
