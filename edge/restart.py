@@ -25,6 +25,8 @@ class Restart:
         self._monitor = monitor
         self._shift = monitor.alerts.shift
         self._cut_utc_s: "int | None" = values["utc_s"]  # while it waits for a clock
+        # A receiver does not set the RTC, so the difference between the two would pass for a stop.
+        self._unfit_source = "rtc" if values["clock"] == "gps" else ""
         self._unsaved_s = every_s if values["presence"] in (DRIVING, UNSEEN) else 0
         self._stop_known = False
         monitor.sleep_state[:] = values["sleep"]
@@ -56,10 +58,10 @@ class Restart:
 
     def _measure_stop(self, time_s: int) -> bool:
         """Do so once, when there is a clock. True if the stop was a break."""
-        now_s = self._monitor.clock.utc_s
-        if self._cut_utc_s is None or now_s is None:
+        clock = self._monitor.clock
+        if self._cut_utc_s is None or clock.utc_s is None or clock.source == self._unfit_source:
             return False
-        stop_s = now_s - time_s - self._cut_utc_s
+        stop_s = clock.utc_s - time_s - self._cut_utc_s
         self._cut_utc_s = None
         if stop_s < -_CLOCK_SLACK_S:
             return False

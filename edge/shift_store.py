@@ -34,6 +34,7 @@ def _from_version_1(values: "Values") -> None:
     values["pending"] = values["owed"]
     values["pressed"] = False
     values["untimed_s"] = 0
+    values["clock"] = ""
     values["heart"] = "gone"
     if values["presence"] == "driving":
         values["heart"] = "followed"
@@ -100,6 +101,7 @@ class ShiftStore:
         values = self._shift.record()
         values["sleep"] = monitor.sleep_state
         values["utc_s"] = monitor.clock.utc_s
+        values["clock"] = monitor.clock.source
         values["levels"] = monitor.judge.baseline.levels()
         return values
 

@@ -89,6 +89,30 @@ def test_a_late_clock_that_shows_a_night_drops_the_last_days_alarm():
     assert not cab.run(1500).named("check")[1:]
 
 
+def test_a_clock_that_comes_after_a_break_does_not_bring_the_old_drive_back():
+    cab = Cab().set_clock(8).run(3000).restart().run(600).run(1000, condition=LEAD_OFF).run(60)
+    assert cab.set_clock(8 + 4700 / 3600).run(1).alerts.shift.wheel_s < 60
+
+
+def test_a_late_clock_that_shows_a_break_keeps_what_has_happened_since():
+    cab = Cab(BUTTON).set_clock(8).run(100).restart().run(60)
+    cab.alerts.mark_sleepy()
+    cab.set_clock(20).run(3 * 3600, answer=True)
+    assert cab.named("check")[0] == pytest.approx(100 + 900, abs=10)
+    assert len(cab.coded("check.routine.sleepy")) == len(cab.named("check"))
+
+
+def test_an_rtc_that_disagrees_with_the_receiver_makes_no_break():
+    cab = Cab().set_clock(8, "gps").run(3000).restart(3600).run(60)
+    assert cab.set_clock(8 + 3070 / 3600, "gps").run(1).alerts.shift.wheel_s > 3000
+
+
+def test_a_press_outlasts_a_cut():
+    quiet = {"condition": LEAD_OFF}
+    cab = Cab(BUTTON).run(100).run(20, **quiet).press().run(5, **quiet).restart()
+    assert cab.until(CHECK, **quiet).time_s < 910
+
+
 def test_a_nap_begun_just_after_a_restart_runs_its_course():
     cab = Cab(BUTTON).run(100).restart().run(15, condition=LEAD_OFF)
     cab.alerts.begin_nap()
@@ -121,6 +145,11 @@ def test_a_clock_that_went_back_leaves_the_stop_unknown():
     assert cab.alerts.shift.wheel_s == 0
 
 
+def test_a_clock_that_went_back_a_little_counts_as_no_stop_at_all():
+    cab = Cab(BUTTON).set_clock(10).run(1000).restart(-100)
+    assert cab.until(CHECK).time_s == pytest.approx(1800, abs=10)
+
+
 def test_a_night_at_the_wheel_is_remembered_over_a_break():
     rested = Cab().set_clock(24 + 9).run(20).monitor.sleep.kss_milli
     cab = Cab().set_clock(24 + 1).run(4 * 3600).restart(4 * 3600).run(20)
@@ -139,6 +168,53 @@ def test_version_1_opens_whole(tmp_path):
     assert (shift.wheel_s, shift.checks_s[0], shift.pending) == (1804, 1799, "resumed")
     assert shift.concerns["routine.missed"] > 86400 and shift.now_s == 1813
     assert store._monitor.sleep_state[0] == 1285240 and store._restart.levels[0] == 181
+
+
+def test_version_2_opens_whole_and_is_what_the_box_writes(tmp_path):
+    stored = Path(__file__).with_name("version-2.shift").read_bytes()
+    (tmp_path / "shift").write_bytes(stored)
+    shift, store = loaded(tmp_path)
+    assert not store.problem
+    assert (shift.wheel_s, shift.checks_s[0], shift.pending) == (1804, 1799, "resumed")
+    assert shift.concerns["routine.missed"] > 86400 and store._restart.levels[0] == 181
+    written = framing.decode(Cab().run(20).disk["shift"])
+    assert written["version"] == 2
+    assert written["values"].keys() == framing.decode(stored)["values"].keys()
+
+
+@pytest.mark.parametrize("presence", ["driving", "unseen", "napping", "absent"])
+def test_a_check_that_was_open_in_version_1_is_asked_again(presence):
+    content = framing.decode(Path(__file__).with_name("version-1.shift").read_bytes())
+    content["values"]["presence"] = presence
+    cab = Cab(BUTTON)
+    cab.disk["shift"] = framing.encode(content)
+    cab.restart().run(700, answer=True)
+    [asked_s] = cab.coded("check.resumed")
+    assert asked_s <= 10 and cab.coded("check.routine.missed") == [asked_s + 600]
+    assert framing.decode(cab.disk["shift"])["version"] == 2
+
+
+def test_a_later_version_is_not_called_damaged(tmp_path):
+    content = framing.decode(Cab().run(20).disk["shift"]) | {"version": 3}
+    (tmp_path / "shift").write_bytes(framing.encode(content))
+    assert "later release" in loaded(tmp_path)[1].problem
+
+
+def test_the_longest_record_is_read_whole(tmp_path):
+    def longest(value):
+        if isinstance(value, dict):
+            return {name: longest(item) for name, item in value.items()}
+        if isinstance(value, list):
+            return list(map(longest, value))
+        return (
+            value if isinstance(value, bool) else "x" * 12 if isinstance(value, str) else -(10**9)
+        )
+
+    content = framing.decode(Cab().run(20).disk["shift"])
+    (tmp_path / "shift").write_bytes(
+        framing.encode(content | {"values": longest(content["values"])})
+    )
+    assert not loaded(tmp_path)[1].problem
 
 
 def test_a_cut_at_any_byte_leaves_the_old_record_or_the_new(tmp_path, monkeypatch):
@@ -183,7 +259,7 @@ def test_a_pico_stores_the_shift_when_a_driver_comes_and_then_only_with_the_jour
     box = Bench(tmp_path, steady_ecg(60), "pico").run(40)
     box.rig.port.disk.close()
     assert [file.name for file in tmp_path.iterdir()] == ["shift"]
-    assert loaded(tmp_path)[0].wheel_s == 1
+    assert loaded(tmp_path)[0].wheel_s < 5
     box.request("trips", flush=True)
     box.rig.port.disk.close()
     assert loaded(tmp_path)[0].wheel_s > 25

@@ -71,8 +71,12 @@ class Cab(Sink):
         self._power_up(None if stop_s is None else self.monitor.clock.utc_s + stop_s)
         return self
 
-    def set_clock(self, hour):
-        self.monitor.clock.set(400 * 86400 + round(3600 * hour), 0, "rtc")
+    def go(self, motion):
+        self.monitor.motion = motion
+        return self
+
+    def set_clock(self, hour, source="rtc"):
+        self.monitor.clock.set(400 * 86400 + round(3600 * hour), 0, source)
         return self
 
     @property
