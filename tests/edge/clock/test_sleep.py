@@ -154,6 +154,11 @@ def test_a_jump_back_into_the_night_grants_no_sleep():
     Box(10).drive(0.1).set_clock(4).drive().agrees(nights(last_day=-1), 4)
 
 
+def test_driving_by_a_clock_that_was_days_ahead_takes_away_no_later_night():
+    box = Box(15 + 72).drive(0.1).set_clock(15).drive().power_up(33).drive()
+    box.agrees([*nights(), (23, 31)], 33)
+
+
 def test_settings_apply_at_once():
     box = Box(20).drive()
     box.model.configure({**box.settings, "sleep.usual": "09:00-16:00"})
