@@ -80,6 +80,7 @@ class Monitor:
 
     def _add_window(self, window: Window) -> None:
         self.reason = window.reason
-        self.judge.judge(window, self.alerts.shift.nap_in_window())
-        self.alerts.add_window(self.time_s, window)
+        alerts = self.alerts
+        self.judge.judge(window, alerts.shift.nap_in_window(), alerts.journey.stop_in_window())
+        alerts.add_window(self.time_s, window)
         self._sink.on_window(window)

@@ -91,8 +91,12 @@ class Judge:
         self._drowsy_rule = choose_rule(DROWSY, settings)
         self._stress_rule = choose_rule(STRESS, settings)
 
-    def judge(self, window: "Window", napping: bool = False) -> None:
-        """A window that holds any of a nap is scored, but teaches nothing and shows no signs."""
+    def judge(self, window: "Window", napping: bool = False, stopped: bool = False) -> None:
+        """A window that holds any of a nap is scored, but teaches nothing and shows no signs.
+
+        One in which the vehicle `stopped` for long teaches nothing either, and shows no stress:
+        the driver may have been carrying parcels.
+        """
         window.drowsy_signs = window.stress_signs = ""
         if window.reason:
             self._withhold(window)
@@ -117,13 +121,12 @@ class Judge:
             weak = drowsy.check_threshold is not None and drowsy_margin >= drowsy.check_threshold
             if weak or self._drowsy.on:
                 window.drowsy_signs = drowsy.reason or "drowsy: the rule's limit is passed"
-        if baseline.learnt() or not stress.needs_baseline:
-            self._stress.update(stress_margin - stress.threshold, stress.persistence)
-        baseline.learn()
-        self._drowsy_for = self._drowsy_for + 1 if self._drowsy.on else 0
-        if self._drowsy_for == _ACCEPT_AFTER and drowsy.needs_baseline:
-            baseline.accept_level()
-            self._drowsy.reset()
+        if stopped:
+            self._stress.reset()
+        else:
+            if baseline.learnt() or not stress.needs_baseline:
+                self._stress.update(stress_margin - stress.threshold, stress.persistence)
+            self._learn()
 
         if self._drowsy.on:
             window.state = DROWSY
@@ -137,6 +140,13 @@ class Judge:
         """The driver has shown that the present level is an awake one."""
         self.baseline.accept_level()
         self._drowsy.interrupt()
+
+    def _learn(self) -> None:
+        self.baseline.learn()
+        self._drowsy_for = self._drowsy_for + 1 if self._drowsy.on else 0
+        if self._drowsy_for == _ACCEPT_AFTER and self._drowsy_rule.needs_baseline:
+            self.baseline.accept_level()
+            self._drowsy.reset()
 
     def _withhold(self, window: "Window") -> None:
         window.drowsiness_milli = window.stress_milli = None

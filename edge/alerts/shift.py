@@ -5,7 +5,6 @@ from edge.alerts.presence import ABSENT, DRIVING, NAPPING, UNSEEN, presence_of
 from edge.alerts.reasons import AT_BREAK, CAUSE, EASES, LASTS, REASONS
 from edge.alerts.signal_loss import FOLLOWED, GONE, VANISHED
 from edge.alerts.timings import (
-    AFTER_NAP_S,
     AFTER_REST_S,
     BREAK_S,
     BURSTS_AN_HOUR,
@@ -15,6 +14,7 @@ from edge.alerts.timings import (
     DOUBT_S,
     LONG_REST_S,
     NEVER_S,
+    OUT_OF_WINDOW_S,
     STEADY_S,
 )
 from edge.compat import const
@@ -157,7 +157,7 @@ class Shift:
         self.presence = UNSEEN
         self.pressed = True  # the driver asked for the nap, and is taken to be still there
         self.hold_until_s = self.now_s + gap_s
-        self._nap_seen_until_s = self.now_s + AFTER_NAP_S
+        self._nap_seen_until_s = self.now_s + OUT_OF_WINDOW_S
         self.settle_check()
 
     def raise_concern(self, cause: str) -> None:

@@ -13,7 +13,6 @@ NAP_PRESSES = const(3)
 NAP_PRESSES_MS = const(2000)  # from the first of them to the last
 NAP_QUIET_MS = const(10_000)  # before them, with no press, sound or check
 NAP_DEAF_S = const(2)  # so that one press too many does not end it
-AFTER_NAP_S = const(130)  # until no window holds any of it
 
 # A check, and what follows if it goes unanswered. Regulation (EU) 2021/1341 lets a drowsiness
 # warning intensify until it is acknowledged.
@@ -49,6 +48,7 @@ NIGHT_UNTIL_S = const(21600)
 
 # The vehicle.
 PULLING_OUT_S = const(30)  # from the end of a stop until a sound may begin
+LONG_STOP_S = const(60)  # longer than most red lights, and long enough to get out
 
 # Lost monitoring.
 FAULT_AFTER_S = const(10)  # time enough for the main loop to restart the chip unheard
@@ -64,5 +64,6 @@ UNJUDGED_AFTER_S = const(300)
 REMINDER_GAPS_S = (30, 60, 120)  # then silence if the cab may be empty, or else:
 SLOW_REMINDER_S = const(900)
 
+OUT_OF_WINDOW_S = const(130)  # from a nap or a stop until no window holds any of it
 QUIET_S = const(4)  # from the start of any sound, before a reminder or a cue may follow it
 NEVER_S = const(-100_000)  # the time of what has not happened: longer ago than any span
