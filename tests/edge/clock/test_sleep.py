@@ -155,7 +155,8 @@ def test_a_jump_back_into_the_night_grants_no_sleep():
 
 
 def test_driving_by_a_clock_that_was_days_ahead_takes_away_no_later_night():
-    box = Box(15 + 72).drive(0.1).set_clock(15).drive().power_up(33).drive()
+    box = Box(15 + 72).drive(0.1).drive(0.2, False).set_clock(15).drive(0, False)
+    box.power_up(33).drive()
     box.agrees([*nights(), (23, 31)], 33)
 
 
