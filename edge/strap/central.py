@@ -26,7 +26,9 @@ _BATTERY_LEVEL = normalize_uuid_16(0x2A19)
 _ADDRESS = re.compile(r"(\w\w:){5}\w\w|\w{8}(-\w{4}){3}-\w{12}", re.ASCII)
 
 _ANSWER_S = 4.0  # for the system's Bluetooth service
+_PROMPT_S = 2.0  # macOS answers sooner than this, unless it is asking the user
 _ROUND_S = 4.0  # a scan is restarted this often, since a stalled one looks like an empty one
+_GONE_ROUNDS = 3  # an address that is in none of so many scans has gone
 _NAMESAKE_S = 1.2  # a second strap of the same name would have advertised within this time
 _CONNECT_S = 15.0
 _SILENCE_S = 7.0  # a link that carries nothing is made anew
@@ -56,18 +58,34 @@ class _Seen(NamedTuple):
     connected: bool
 
 
+async def _wait_for_permission(report: Report) -> None:
+    """On the first run macOS asks the user, and gives no adapter until there is an answer."""
+    asking = asyncio.ensure_future(BleakAdapter.get())
+    try:
+        answered, _ = await asyncio.wait([asking], timeout=_PROMPT_S)
+        if not answered:
+            report(PROBLEM, faults.PERMISSION_PROMPT)
+        await asking
+    finally:
+        asking.cancel()
+
+
 @contextlib.asynccontextmanager
-async def _looking() -> AsyncIterator[dict[str, _Seen]]:
+async def _looking(report: Report) -> AsyncIterator[dict[str, _Seen]]:
     """Gives the devices by address, and adds to them while the block runs."""
     seen: dict[str, _Seen] = {}
 
     def add(device: BLEDevice, advert: AdvertisementData) -> None:
-        if device.address not in seen or not seen[device.address].connected:
-            name = printable(device.name or advert.local_name or "")
-            is_strap = _HEART_RATE_SERVICE in advert.service_uuids
+        # On macOS an advertisement and its scan response can come apart, each with only its part.
+        known = seen.get(device.address, _Seen(device, "", None, False, False))
+        if not known.connected:
+            name = printable(device.name or advert.local_name or known.name)
+            is_strap = known.is_strap or _HEART_RATE_SERVICE in advert.service_uuids
             rssi = advert.rssi if advert.rssi > -127 else None
             seen[device.address] = _Seen(device, name, rssi, is_strap, False)
 
+    if sys.platform == "darwin":
+        await _wait_for_permission(report)
     async with asyncio.timeout(_ANSWER_S):
         # A connected strap does not advertise, and BlueZ keeps the link of a killed program.
         with contextlib.suppress(NotImplementedError):
@@ -86,7 +104,7 @@ async def _looking() -> AsyncIterator[dict[str, _Seen]]:
 
 async def list_straps(seconds: float, report: Report) -> None:
     try:
-        async with _looking() as seen:
+        async with _looking(report) as seen:
             await asyncio.sleep(seconds)
     except Exception as error:
         report(PROBLEM, _fault(error), _words(error))
@@ -100,11 +118,21 @@ async def list_straps(seconds: float, report: Report) -> None:
 
 
 class Follower:
-    """Keeps to one strap. Once it has been connected, only its address is accepted."""
+    """Keeps to one strap, and once it has been connected, to its address.
 
-    def __init__(self, wanted: str, report: Report) -> None:
-        self._wanted = printable(wanted).casefold()
-        self._by_address = bool(_ADDRESS.fullmatch(self._wanted))
+    Some straps take a new address when they restart. So a strap that was chosen by name is looked
+    for by name again once its address has gone.
+    """
+
+    def __init__(self, wanted: str, report: Report, address: str = "") -> None:
+        wanted = printable(wanted).casefold()
+        if _ADDRESS.fullmatch(wanted):
+            self._name: str | None = None
+            self._address = wanted
+        else:
+            self._name = wanted
+            self._address = address.casefold()
+        self._empty_rounds = 0  # scans without the strap since it was last found
         self._report = report
         self._told: tuple[str, str, str] | None = None
         self._packet_s = 0.0
@@ -125,31 +153,36 @@ class Follower:
             self._report(kind, value, detail)
 
     def _matches(self, seen: dict[str, _Seen]) -> list[_Seen]:
-        return [
-            one
-            for address, one in seen.items()
-            if (address if self._by_address else one.name).casefold() == self._wanted
-        ]
+        same = [one for address, one in seen.items() if address.casefold() == self._address]
+        if same or not self._by_name():
+            return same
+        return [one for one in seen.values() if one.name.casefold() == self._name]
+
+    def _by_name(self) -> bool:
+        return self._name is not None and (not self._address or self._empty_rounds >= _GONE_ROUNDS)
 
     async def _find(self) -> _Seen | None:
         found: list[_Seen] = []
         while not found:
-            async with _looking() as seen:
+            async with _looking(self._tell) as seen:
                 if self._told is None or self._told[1] in faults.OF_THE_COMPUTER:
                     self._tell(SEARCHING)
                 end_s = time.monotonic() + _ROUND_S
                 while not self._matches(seen) and time.monotonic() < end_s:
                     await asyncio.sleep(_LOOK_S)
-                if self._matches(seen) and not self._by_address:
+                if self._matches(seen) and self._by_name():
                     await asyncio.sleep(_NAMESAKE_S)
                 found = self._matches(seen)
             if not found:
+                self._empty_rounds += 1
                 self._tell(SEARCHING)
         found = [one for one in found if one.connected] or found
         if len(found) > 1:
             addresses = ", ".join(sorted(one.device.address for one in found))
             self._tell(PROBLEM, faults.SAME_NAME, addresses)
             return None
+        if found[0].device.address.casefold() == self._address:
+            self._empty_rounds = 0
         return found[0]
 
     async def _use(self, strap: _Seen) -> None:
@@ -159,7 +192,8 @@ class Follower:
                 await client.connect()
                 if not client.services.get_characteristic(_MEASUREMENT):
                     raise BleakCharacteristicNotFoundError(_MEASUREMENT)
-                self._wanted, self._by_address = strap.device.address.casefold(), True
+                self._address = strap.device.address.casefold()
+                self._empty_rounds = 0
                 self._tell(CONNECTED, strap.device.address, strap.name)
                 await client.start_notify(_MEASUREMENT, self._take_packet)
             self._tell(DISCONNECTED, "", await self._listen(client))

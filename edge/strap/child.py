@@ -6,6 +6,7 @@ Plain pipes and a thread are used because they work alike on Linux, macOS and Wi
 import contextlib
 import json
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -42,6 +43,10 @@ class Child:
 
     def reports(self) -> list[dict[str, Any]]:
         return [self._reports.popleft() for _ in range(len(self._reports))]
+
+    def refused(self) -> bool:
+        """macOS aborts a process whose terminal does not declare that it uses Bluetooth."""
+        return sys.platform == "darwin" and self.process.returncode == -signal.SIGABRT
 
     def stop(self, patience_s: float = 0) -> None:
         """The end of its input asks it to let the strap go. Then it is killed."""

@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 
 from edge.strap.child import Child
-from edge.strap.faults import RADIO_DIED
+from edge.strap.faults import RADIO_DIED, TERMINAL_REFUSED
 from edge.strap.items import CONNECTED, KINDS, PROBLEM, Item
 
 _SILENCE_MS = 4000  # it reports twice a second, so it hangs
 _FIRST_REPORT_MS = 30_000  # Python is slow to start on a Pi Zero that is still booting
 _RESTART_MS = 500
+_RESTART_REFUSED_MS = 30_000  # macOS may show a crash report each time
 # Of a longer time between two reads no more than this counts as silence: whatever held this
 # process up may have held up the other too.
 _LONGEST_STEP_MS = 250
@@ -22,6 +23,7 @@ class RadioLink:
     def __init__(self, wanted: str, monotonic_ns: Callable[[], int] = time.monotonic_ns) -> None:
         self.child: Child | None = None
         self._wanted = wanted
+        self._address = ""  # of the strap that was last connected
         self._monotonic_ns = monotonic_ns
         self._start_ns = monotonic_ns()
         self._now_ms = 0
@@ -41,9 +43,9 @@ class RadioLink:
                 at_ms = max(at_ms, self._now_ms - waited_ms)
                 found.append(Item(at_ms, report["kind"], report["value"], report["detail"]))
             if report["kind"] == CONNECTED:
-                self._wanted = report["value"]  # from now on, not even a namesake will do
+                self._address = report["value"]
         if trouble := self._look_after_child(ended):
-            found.append(Item(self._now_ms, PROBLEM, RADIO_DIED, trouble))
+            found.append(Item(self._now_ms, PROBLEM, *trouble))
         return found, self._now_ms
 
     def close(self) -> None:
@@ -51,16 +53,22 @@ class RadioLink:
             self.child.stop(_GOODBYE_S)
         self.child = None
 
-    def _look_after_child(self, ended: bool) -> str:
-        """Returns what went wrong, if anything did."""
+    def _look_after_child(self, ended: bool) -> tuple[str, str] | None:
+        """Returns the fault and its detail, if anything went wrong."""
         if self.child and (ended or self._patience_ms <= 0):
+            refused = self.child.refused()
             self.child.stop()
-            self.child, self._patience_ms = None, _RESTART_MS
-            return "it ended" if ended else "it hung"
+            self.child = None
+            if refused:
+                self._patience_ms = _RESTART_REFUSED_MS
+                return TERMINAL_REFUSED, "it was aborted"
+            self._patience_ms = _RESTART_MS
+            return RADIO_DIED, "it ended" if ended else "it hung"
         if self._patience_ms <= 0:
             try:
-                self.child, self._patience_ms = Child({"follow": self._wanted}), _FIRST_REPORT_MS
+                self.child = Child({"follow": self._wanted, "address": self._address})
+                self._patience_ms = _FIRST_REPORT_MS
             except OSError as error:
                 self._patience_ms = _SILENCE_MS
-                return f"it could not be started: {error}"
-        return ""
+                return RADIO_DIED, f"it could not be started: {error}"
+        return None

@@ -1,17 +1,20 @@
 """Lists the straps in range."""
 
 import json
+import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 from edge.strap.child import Child
-from edge.strap.faults import RADIO_DIED, REMEDIES
+from edge.strap.faults import PERMISSION_PROMPT, RADIO_DIED, REMEDIES, TERMINAL_REFUSED
 
 SCAN_S = 4.0  # straps advertise about once a second
 _SPARE_S = 30  # for Python to start on a slow Pi
 _REPLY_BYTES = 3000
 
 Strap = dict[str, Any]  # name (may be empty), address, rssi (dBm or None) and connected
+Say = Callable[[str], object]
 
 
 class ScanError(Exception):
@@ -25,7 +28,9 @@ class ScanError(Exception):
 class Scan:
     """One scan, in a process of its own. It does not disturb a strap that is in use."""
 
-    def __init__(self, seconds: float = SCAN_S) -> None:
+    def __init__(self, seconds: float = SCAN_S, say: Say | None = None) -> None:
+        """`say` is given the words for what the scan waits for, if that is the user."""
+        self._say = say
         self._deadline_s = time.monotonic() + seconds + _SPARE_S
         try:
             self._child = Child({"scan": seconds})
@@ -39,21 +44,26 @@ class Scan:
             if report["kind"] == "straps":
                 self.close()
                 return report["value"]
-            if report["kind"] == "problem":
+            if report["value"] == PERMISSION_PROMPT:
+                self._deadline_s = math.inf
+                if self._say:
+                    self._say(REMEDIES[PERMISSION_PROMPT])
+            elif report["kind"] == "problem":
                 self.close()
                 raise ScanError(report["value"], report["detail"])
         if over:
             self.close()
-            raise ScanError(RADIO_DIED, "the scan did not finish")
+            fault = TERMINAL_REFUSED if self._child.refused() else RADIO_DIED
+            raise ScanError(fault, "the scan did not finish")
         return None
 
     def close(self) -> None:
         self._child.stop()
 
 
-def scan(seconds: float = SCAN_S) -> list[Strap]:
+def scan(seconds: float = SCAN_S, say: Say | None = None) -> list[Strap]:
     """Scan, and wait for the result. Raises `ScanError`."""
-    running = Scan(seconds)
+    running = Scan(seconds, say)
     try:
         while (straps := running.result()) is None:
             time.sleep(0.05)

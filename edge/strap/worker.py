@@ -1,9 +1,10 @@
 """The Bluetooth process. Only it loads bleak, so a hang in a radio stack cannot stop the alerts.
 
-Its argument is a JSON order: {"follow": name or address} or {"scan": seconds}. Each line that it
-prints is a JSON report with `ns` (the monotonic clock), `kind`, `value` and `detail`. The kinds
-are those of `edge.strap.items`, "straps" for a scan's result, and "alive". It ends when its
-standard input does, which also happens when the main process is killed.
+Its argument is a JSON order: {"follow": name or address, "address": the last one used} or
+{"scan": seconds}. Each line that it prints is a JSON report with `ns` (the monotonic clock),
+`kind`, `value` and `detail`. The kinds are those of `edge.strap.items`, "straps" for a scan's
+result, and "alive". It ends when its standard input does, which also happens when the main process
+is killed.
 """
 
 import asyncio
@@ -37,7 +38,7 @@ def main(order: dict[str, Any]) -> None:
     if "scan" in order:
         asyncio.run(_while_wanted(central.list_straps(order["scan"], _report)))
         return
-    follower = central.Follower(order["follow"], _report)
+    follower = central.Follower(order["follow"], _report, order.get("address", ""))
     while not _stop.is_set():
         # bleak keeps its picture of BlueZ for as long as the event loop lives, and does not notice
         # when bluetoothd restarts. So each attempt gets a new loop.

@@ -39,7 +39,7 @@ def in_range() -> list[dict[str, Any]]:
     from edge.strap.scan import ScanError, scan
 
     try:
-        return scan()
+        return scan(say=terminal.say)
     except ScanError as error:
         raise CabpulseError(_failure("this computer", error.detail, str(error))) from error
 

@@ -2,12 +2,14 @@
 
 import math
 import struct
+import time
 from itertools import accumulate, groupby
 
 from edge.monitor import Monitor
 from edge.records import Sink
 from edge.settings.table import defaults
 from edge.strap.items import CONNECTED, PACKET, Item
+from edge.strap.radio import RadioLink
 from edge.strap.source import StrapSource
 from edge.timebase import TICKS_PER_S
 
@@ -79,6 +81,25 @@ class Played:
 
     def close(self):
         pass
+
+
+class Listener(RadioLink):
+    def __init__(self, wanted=ADDRESS):
+        super().__init__(wanted)
+        self.items, self._next = [], 0
+
+    def until(self, kind, value=None):
+        """The next such item. The limit is only there to end a test that fails."""
+        deadline_s = time.monotonic() + 60
+        while True:
+            while self._next < len(self.items):
+                item = self.items[self._next]
+                self._next += 1
+                if item.kind == kind and value in (None, item.value):
+                    return item
+            assert time.monotonic() < deadline_s, self.items
+            time.sleep(0.02)
+            self.items += self.read()[0]
 
 
 class Heard(Sink):

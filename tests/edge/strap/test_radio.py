@@ -10,31 +10,11 @@ import pytest
 
 from edge.strap import faults
 from edge.strap.items import BATTERY, CONNECTED, DISCONNECTED, PACKET, PROBLEM, SEARCHING
-from edge.strap.radio import RadioLink
 from edge.strap.scan import ScanError, scan
 from tests.support.bluez import Strap, bluez, forbidden_bluez  # noqa: F401
-from tests.support.strap import ADDRESS, NAME
+from tests.support.strap import ADDRESS, NAME, Listener
 
 OTHER = "D0:00:00:00:00:01"
-
-
-class Listener(RadioLink):
-    def __init__(self, wanted=ADDRESS):
-        super().__init__(wanted)
-        self.items, self._next = [], 0
-
-    def until(self, kind, value=None):
-        """The next such item. The limit is only there to end a test that fails."""
-        deadline_s = time.monotonic() + 60
-        while True:
-            while self._next < len(self.items):
-                item = self.items[self._next]
-                self._next += 1
-                if item.kind == kind and value in (None, item.value):
-                    return item
-            assert time.monotonic() < deadline_s, self.items
-            time.sleep(0.02)
-            self.items += self.read()[0]
 
 
 def quick(**fields):
@@ -120,6 +100,19 @@ def test_no_stranger_is_used_however_near_or_alike(bluez):
         mine.in_range = True
         assert link.until(CONNECTED).value == ADDRESS
     assert nearer.connections == namesake.connections == 0
+
+
+def test_a_strap_chosen_by_name_is_followed_to_its_new_address(bluez):
+    old = bluez.add(quick())
+    new = bluez.add(quick(address=OTHER, in_range=False))
+    with closing(Listener(NAME)) as link:
+        link.until(PACKET)
+        link.child.process.kill()  # the next process must know both the name and the address
+        bluez.set_range(old, False)
+        new.in_range = True
+        gone_ms = link.until(PROBLEM, faults.RADIO_DIED).at_ms
+        connected = link.until(CONNECTED)
+        assert connected.value == OTHER and connected.at_ms - gone_ms > 10_000
 
 
 def test_a_name_that_looks_like_the_address_does_not_pass_for_it(bluez):
