@@ -17,6 +17,7 @@ from host_tools.pico.scopes import is_read, name_of, owners, rename, same_scope
 from host_tools.pico.syntax import Unlinkable, constant_value, statement
 
 LOAD = "require@loader"  # the loader's stand-in for `__import__`
+RARE_MODULES = "edge.link.rare_modules"  # alone may load modules by name, and ask which are loaded
 _PLAIN_BINDINGS = ast.FunctionDef | ast.ClassDef | ast.Assign | ast.AugAssign
 _IMPORTS = ast.Import | ast.ImportFrom
 
@@ -106,7 +107,9 @@ class _Rewriter(ast.NodeTransformer):
         self._linker = linker
         self._module = module
         self._tree = tree
-        self._symbols = {"__import__": ast.Name(LOAD), **symbols}
+        self._symbols = dict(symbols)
+        if module == RARE_MODULES:
+            self._symbols["__import__"] = ast.Name(LOAD)
         self._owners = owners(tree)
         self._meanings: dict[ast.AST, _Symbol] = {}
 

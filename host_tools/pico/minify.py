@@ -9,8 +9,8 @@ from host_tools.pico.link import LOAD, Linker, after_its_needs
 from host_tools.pico.machine_code import take_marked, to_viper
 from host_tools.pico.reflection import names_in_texts
 from host_tools.pico.short_names import Renamed, shorten
+from host_tools.pico.start_up_code import FORGET, forgetting_module
 from host_tools.pico.syntax import Unlinkable, source_of, statement, strip
-from host_tools.pico.unused_code import FORGET, drop_unused, forgetting_module
 
 _ENTRY = "run"  # the first module's function that the loader hands to main.py
 _SETTINGS = "edge.settings.table"
@@ -27,7 +27,7 @@ class Shrunk:
 
 
 def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -> Shrunk:
-    """Keep what `run` in module `first` can reach. `sources` go by their dotted names."""
+    """Keep the modules that `first` can reach. `sources` go by their dotted names."""
     trees = {name: ast.parse(source) for name, source in sources.items()}
     for tree in trees.values():
         for function in take_marked(tree):
@@ -39,10 +39,10 @@ def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -
     trees = {name: trees[name] for name in linker.needs}
     if _SETTINGS in trees:
         _drop_help(trees)
-    entry, in_texts = f"{_ENTRY}@{first}", names_in_texts(trees)
-    roots = in_texts | built_in_names()
-    drop_unused(trees, roots | {entry})
+    entry = f"{_ENTRY}@{first}"
+    in_texts = names_in_texts(trees)
     if FORGET in trees:
+        roots = in_texts | built_in_names()
         trees[FORGET] = forgetting_module(trees, after_its_needs(first, linker.needs), entry, roots)
     names = shorten(trees, in_texts, [entry, LOAD])
     for tree in trees.values():

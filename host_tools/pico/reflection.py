@@ -7,7 +7,7 @@ import ast
 import re
 from collections.abc import Iterator, Mapping
 
-from host_tools.pico.link import LOAD, source_name
+from host_tools.pico.link import RARE_MODULES, source_name
 from host_tools.pico.scopes import is_read, name_of, owners
 from host_tools.pico.syntax import Unlinkable, constant_value
 
@@ -19,9 +19,9 @@ _TAKE_A_NAME = (
     "namedtuple",
 )  # as their second argument
 # Each of these shows a name as a text, or reaches a class or its methods without naming it.
-_REFUSED_BUILT_INS = (
-    "classmethod", "compile", "dir", "eval", "exec", "globals", "help", "locals", "vars",
-    "__name__", "__package__", "__doc__",
+_REFUSED_GLOBALS = (
+    "classmethod", "compile", "dir", "eval", "exec", "globals", "help", "locals", "type", "vars",
+    "__doc__", "__import__", "__name__", "__package__", "modules@sys",
 )  # fmt: skip
 _REFUSED_ATTRIBUTES = (
     "__bases__", "__class__", "__code__", "__delattr__", "__dict__", "__func__", "__getattr__",
@@ -57,43 +57,34 @@ class _Finder:
         for node, parent in self._parents.items():
             if isinstance(node, ast.keyword) and node.arg is None:
                 raise self._refusal(parent, "passes arguments with **")
-            name, owner = name_of(node), self._owners.get(node)
-            is_built_in = owner is self._tree and "@" not in name
-            is_attribute = isinstance(node, ast.Attribute) or isinstance(owner, ast.ClassDef)
-            if is_built_in and name in _REFUSED_BUILT_INS:
+            name = source_name(name_of(node))
+            if self._is_reflective(node) and not self._is_harmless(node, parent):
                 raise self._refusal(parent, f"uses {name}")
-            if is_attribute and name in _REFUSED_ATTRIBUTES and not self._is_harmless(node, parent):
-                raise self._refusal(node, f"uses {name}")
-            if name == LOAD or (is_built_in and name == "type"):
-                self._check_result(node, parent)
-            if is_read(node) and source_name(name) in _TAKE_A_NAME:
+            if is_read(node) and name in _TAKE_A_NAME:
                 if not (isinstance(parent, ast.Call) and parent.func is node and parent.args[1:]):
-                    raise self._refusal(parent, f"hands {source_name(name)} on")
+                    raise self._refusal(parent, f"hands {name} on")
                 yield from self._names_given(parent)
 
+    def _is_reflective(self, node: ast.AST) -> bool:
+        name, owner = name_of(node), self._owners.get(node)
+        if isinstance(node, ast.Attribute) or isinstance(owner, ast.ClassDef):
+            return name in _REFUSED_ATTRIBUTES
+        return owner is self._tree and name in _REFUSED_GLOBALS
+
     def _is_harmless(self, node: ast.AST, parent: ast.AST) -> bool:
-        """Exceptions keep their names, and the loader notes the modules that it loads on demand."""
-        match node, parent:
-            case ast.Attribute(ast.Call(ast.Name("type"), [ast.Name() as error]), "__name__"), _:
+        """A type may be compared, and an exception that was caught keeps its name."""
+        match node:
+            case ast.Name("type") if isinstance(parent, ast.Call) and parent.func is node:
+                use = self._parents[parent]
+                return isinstance(use, ast.Compare) or name_of(use) == "__name__"
+            case ast.Attribute(ast.Call(ast.Name("type"), [ast.Name() as error]), "__name__"):
                 bindings = self._bindings(error)
                 return bool(bindings) and all(isinstance(b, ast.ExceptHandler) for b in bindings)
-            case ast.Attribute(_, "modules"), ast.Compare(_, [ast.In() | ast.NotIn()]):
-                return True
-        return False
+        return name_of(node) == "modules" and self._module == RARE_MODULES
 
     def _bindings(self, variable: ast.AST) -> list[ast.AST]:
         in_scope = (node for node, owner in self._owners.items() if owner is self._owners[variable])
         return [n for n in in_scope if name_of(n) == name_of(variable) and not is_read(n)]
-
-    def _check_result(self, node: ast.AST, call: ast.AST) -> None:
-        """What `type` and `__import__` return may be used in a few ways only."""
-        if isinstance(call, ast.Call) and call.func is node and len(call.args) == 1:
-            match name_of(node), self._parents[call]:
-                case "type", ast.Compare() | ast.Attribute(_, "__name__"):
-                    return
-                case name, ast.Expr() if name == LOAD:
-                    return
-        raise self._refusal(call, "may reach what it does not name")
 
     def _names_given(self, call: ast.Call) -> Iterator[str]:
         try:

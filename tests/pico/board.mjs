@@ -18,7 +18,7 @@ const CYCLE_NS = 8;
 const RECEIVER_PIN = 1;
 const [RDATA, RREG] = [0x12, 0x20];
 
-const line = Buffer.alloc(1 << 16);
+const line = Buffer.alloc(1 << 20);
 function ask(...message) {
   let out = Buffer.from(JSON.stringify([Math.round(clock.nanos), ...message]) + "\n");
   while (out.length) out = out.subarray(writeSync(1, out));

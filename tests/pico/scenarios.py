@@ -1,5 +1,6 @@
 """What the emulated Pico is put through. Each function takes a `Trial`."""
 
+import math
 import random
 import tempfile
 from array import array
@@ -137,6 +138,7 @@ def _commands(trial, files, most_step_s):
         assert checks and False not in [check["ok"] for check in checks], checks
         trips = journal.list_trips(pico)
         assert trips[-1].running and len(trips) > 0.8 * len(files)  # the oldest may have made way
+        trial.figures.append(f"{len(trips)} trips stored")
         assert _download(pico, trips[-1]).settings["cleaning.method"] == "wavelet"
         journal.erase(pico, None)
         pico.run(2)
@@ -310,9 +312,25 @@ def _unwatched(trial, settings, duration_s, ecg, most_cpu_percent=100):
 
 def _check_unwatched(trial, pico, settings, ecg):
     counters = pico.request("status")["counters"]
-    trial.expect(not counters["lost"], f"{counters['lost']} samples lost")
-    host = _on_the_host(_counts(ecg)[: counters["samples"]], settings)
+    counts, erased = _counts(ecg)[: counters["samples"]], _overwritten_in_erases(pico)
+    trial.expect(
+        counters["lost"] == len(erased),
+        f"{counters['lost']} samples lost, and {len(erased)} overwritten during erases",
+    )
+    counts[erased] = SAMPLE_LOST
+    host = _on_the_host(counts, settings)
     _check_windows(trial, _stored_windows(pico), host)
+
+
+def _overwritten_in_erases(pico):
+    """The last conversion within an erase can still be read, unless the next is 1 ms away."""
+    slots = []
+    for start_s, length_s, kind in pico.stalls:
+        start_s -= pico.chip.origin_ns / 1e9
+        if kind == "erase" and start_s > 0:
+            first = math.ceil(start_s * SAMPLE_RATE_HZ)
+            slots += range(first, math.floor((start_s + length_s + 0.00103) * SAMPLE_RATE_HZ))
+    return slots
 
 
 def _counts(ecg_mv):
@@ -349,5 +367,9 @@ def _check_windows(trial, stored, host):
 
 def _journal(trips):
     header = framing.encode(["header", 0, {"clock": None}])
-    content = header + framing.encode(["event", 60, ["alert", "x" * 80]]) * 50
-    return {"/cabpulse/" + file_name(trip, 1): content for trip in range(1, trips + 1)}
+    event = framing.encode(["event", 60, ["alert", "x" * 80]])
+    # Most take two blocks, so that a hundred of them are more than the flash has room for.
+    return {
+        "/cabpulse/" + file_name(trip, 1): header + event * (50 if trip % 4 else 25)
+        for trip in range(1, trips + 1)
+    }

@@ -1,4 +1,4 @@
-"""Finds the code of a linked program that never runs, or runs only while the firmware starts.
+"""Finds the functions that run only while the firmware starts, so that a Pico can free them.
 
 Functions are told apart by name alone, so one that shares its name with another in use is kept.
 """
@@ -14,30 +14,13 @@ from host_tools.pico.syntax import Unlinkable
 FORGET = "edge.ports.rp2.forget_start_up"
 
 
-def drop_unused(trees: Mapping[str, ast.Module], roots: Collection[str]) -> None:
-    """Remove each function and class that nothing mentions, unless defining it does something."""
-    while True:
-        used = {*roots, *(name for tree in trees.values() for name in _mentions(tree))}
-        unused = [
-            (scope, node)
-            for tree in trees.values()
-            for scope in (tree, *tree.body)
-            if isinstance(scope, ast.Module | ast.ClassDef)
-            for node in scope.body
-            if name_of(node) not in used and name_of(node) and _is_inert(node)
-        ]
-        if not unused:
-            return
-        for scope, node in unused:
-            scope.body.remove(node)
-
-
 def forgetting_module(
     trees: Mapping[str, ast.Module], at_start: Collection[str], entry: str, roots: Collection[str]
 ) -> ast.Module:
     """Statements that drop the functions which only the start-up needs.
 
-    The start-up is the calls to classes that `entry` makes before it imports FORGET.
+    The start-up is the calls to classes that `entry` makes before it imports FORGET. The modules
+    are linked, and `roots` are the names that may be used without being mentioned.
     """
     family_of = {node.name: family for family in families(trees) for node in family}
     classes = {node.name: node for family in family_of.values() for node in family}
@@ -72,16 +55,6 @@ def forgetting_module(
     # After a `del`, MicroPython's table would still point to the function, and so keep it.
     lines = [_set_to_none(owner, name_of(f)) for found in droppable.values() for owner, f in found]
     return ast.fix_missing_locations(ast.Module(lines, []))
-
-
-def _is_inert(node: ast.AST) -> bool:
-    """Whether running this definition only gives it its name."""
-    match node:
-        case ast.FunctionDef(decorator_list=[], args=arguments):
-            return not any(isinstance(part, ast.Call) for part in ast.walk(arguments))
-        case ast.ClassDef(decorator_list=[], bases=bases, body=body):
-            return all(isinstance(b, ast.Name) for b in bases) and all(map(_is_inert, body))
-    return isinstance(node, ast.Pass)
 
 
 def _is_plain_function(node: ast.stmt) -> bool:
