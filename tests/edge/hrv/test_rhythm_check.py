@@ -75,6 +75,14 @@ def test_measures_return_after_fibrillation():
     assert reasons(run, 240, 480) == {IRREGULAR}
 
 
+def test_a_rhythm_that_is_half_irregular_stays_withheld_but_does_not_become_so():
+    """Half of its steps are large: too few to begin an irregular spell, and enough to go on."""
+    half = np.tile([740, 860] * 4 + [825, 815, 805, 795, 785, 775, 765, 755], 16)
+    assert reasons(run_beats(times_of(np.r_[SINUS_MS[:80], half]))) == {""}
+    after_bigeminy = run_beats(times_of(np.r_[RHYTHMS["late bigeminy"][:80], half]))
+    assert reasons(after_bigeminy) == {IRREGULAR}
+
+
 @pytest.mark.parametrize("burst", [[550, 1150] * 8, [400] * 20])
 def test_a_short_burst_is_cut_out(burst):
     run = run_beats(times_of(np.r_[SINUS_MS[:90], burst, SINUS_MS[90:220]]))

@@ -117,6 +117,15 @@ def test_a_loss_is_a_gap_in_its_place_and_of_its_length(mean_s, count, instead):
     assert max(heard.lateness_s) < 5
 
 
+def test_a_torn_packet_is_a_loss_where_silence_alone_would_not_be():
+    """This strap sends nothing when a slow heart has not beaten, so one silence is harmless."""
+    sent = [one for one in worn(100, 1.1) if one[1]]
+    for place in range(50, 62):
+        before, after = sent[:place], sent[place + 1 :]
+        _, heard = play(as_items([*before, (sent[place][0], b"\x10"), *after]), chain=False)
+        assert heard.intervals() == [*intervals(before), None, *intervals(after)]
+
+
 def test_a_loss_is_found_from_a_strap_that_sends_at_each_beat():
     sent, time_s = [], 0
     for interval in islice(heart(), 80):
