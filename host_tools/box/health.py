@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 
 from edge.records import FILLING
+from edge.strap import flaws
 from edge.strap.states import WORDS
 from host_tools.box.client import Box, Message
 from host_tools.box.receiver import receiver_in_words
@@ -91,7 +92,9 @@ def _strap(strap: Message) -> str:
     if strap["battery"] is not None:
         parts.append(f"battery {strap['battery']} %" + (" (LOW)" if strap["battery_low"] else ""))
     reason = f" Last: {strap['reason']}." if strap["reason"] else ""
-    return f"{', '.join(parts)}. {WORDS.get(strap['state'], strap['state'])}{reason}"
+    state = f"{', '.join(parts)}. {WORDS.get(strap['state'], strap['state'])}{reason}"
+    found = strap.get("flaws", ())  # a box of release 0.3 or earlier looks for none
+    return " ".join([state, *(flaws.WORDS.get(flaw, flaw) for flaw in found)])
 
 
 def _fault(fault: Message | None) -> str:

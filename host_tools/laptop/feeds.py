@@ -83,7 +83,7 @@ def only_strap(say: Callable[[str], None]) -> Strap:
     say("Looking for a chest strap. Wet its electrodes and put it on.")
     for _ in range(_SCANS):
         try:
-            straps = scan()
+            straps = scan(say=say)
         except ScanError as error:
             raise CabpulseError(f"{error}\n{_WITHOUT_STRAP}") from error
         if len(straps) == 1:

@@ -65,6 +65,8 @@ def _hindrance(facts: dict[str, Any], reasons: Iterable[str]) -> str:
         return "the rhythm was too irregular"
     if 2 * counts[records.NO_VARIABILITY] > counts.total():
         return "the intervals did not vary from beat to beat"
+    if 2 * counts[records.WRONG_INTERVALS] > counts.total():
+        return "the strap sent wrong intervals"
     if facts["usable_share"] < 0.5:
         return "too little good signal"
     return "too few good beats" if counts else "the trip ended while the box was still learning"
@@ -151,6 +153,11 @@ def _origin(facts: dict[str, Any], direct: bool) -> str:
     return f"Replay of {facts['channel']} at {facts['fs_hz']:g} Hz {way}."
 
 
+def _notes(trip: TripRecord) -> list[str]:
+    flaws = [event for event in trip.events if event.event == "strap"]
+    return [*trip.notes, *(f"First at {clock(flaw.time_s)}: {flaw.detail}" for flaw in flaws)]
+
+
 def html(trip: TripRecord) -> str:
     facts = summarise(trip)
     first, rest = facts["alerts"][:_ALERTS_SHOWN], facts["alerts"][_ALERTS_SHOWN:]
@@ -158,7 +165,7 @@ def html(trip: TripRecord) -> str:
     return "".join(
         [
             f'<p class="quiet">{escape(_origin(facts, trip.direct))}</p>',
-            *(f'<p class="note">{escape(note)}</p>' for note in trip.notes),
+            *(f'<p class="note">{escape(note)}</p>' for note in _notes(trip)),
             f'<p id="verdict">{headline(facts, trip.windows["reason"].tolist())}</p>',
             _tiles(trip, facts),
             _alert_list(first),

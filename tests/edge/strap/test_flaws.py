@@ -1,13 +1,16 @@
 """Straps that send wrong intervals: what is mended, what is withheld, and what is said."""
 
+import json
 import random
 from itertools import islice
 from types import SimpleNamespace
 
 import pytest
 
+import cabpulse
 from edge.records import IMPLAUSIBLE_RATE, NOISY, WRONG_INTERVALS
 from edge.strap import flaws
+from host_tools.box import health
 from tests.support.strap import (
     as_items,
     h7_packets,
@@ -145,6 +148,23 @@ def test_what_cannot_be_mended_is_withheld_with_its_reason(change, flaw):
     assert [words for _, event, words in heard.events if event == "strap"] == [flaws.WORDS[flaw]]
     check = intervals_check(source)
     assert not check["ok"] and flaws.WORDS[flaw] in check["detail"]
+
+
+def test_status_and_the_report_say_what_the_strap_does_wrong(tmp_path):
+    source, _ = played(worn(30), twice)
+    assert flaws.WORDS[flaws.TOO_MANY] in health._strap(source.status()["strap"])
+
+    head = {"format": "cabpulse-drive", "version": 1, "cabpulse": "0.3.0", "name": "Test"}
+    head |= {"started": "2026-03-02T10:00:00+00:00", "clock": [36756000, 0], "slept": None}
+    head |= {"settings": {"source.type": "strap", "source.strap": "Test"}, "files": {}}
+    items = as_items((time_s, twice(held)) for time_s, _, held in worn(30))
+    lines = [head, *([item.at_ms, item.kind, item.at_ms, *item[2:]] for item in items)]
+    log = tmp_path / "drive.jsonl"
+    log.write_text("".join(json.dumps(line) + "\n" for line in lines))
+    trip = cabpulse.replay(log)
+    assert f"strap.{flaws.TOO_MANY}" in [event.code for event in trip.events]
+    trip.save(tmp_path)
+    assert "add up to more time than passes" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_strap_is_trusted_again_once_it_adds_up():

@@ -129,6 +129,7 @@ def test_silence_is_not_good_news_when_little_was_judged():
         (0.9, ["filling", "irregular_rhythm"], "too irregular"),
         (0.9, ["too_few_beats"], "too few good beats"),
         (0.9, ["no_variability"], "did not vary"),
+        (0.1, ["wrong_intervals"], "strap sent wrong intervals"),
         (0.1, ["flat"], "too little good signal"),
     ],
 )
