@@ -143,7 +143,7 @@ def run_ecg(
     """
     rig = Rig(chunks, on_pin=on_pin)
     rig.port.sampler_class = _ReplaySampler
-    rig.zero_ns = _NOT_YET_NS
+    rig.zero_ns = _NOT_YET_NS  # the scene begins with the chip's first sample
     with closing(Cab(rig.port, scene, lambda: rig.time_s).start_loop(settings, sink)) as loop:
         while rig.chip.origin_ns is None:
             rig.port.idle(1)

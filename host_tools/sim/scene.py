@@ -137,4 +137,4 @@ def _press(spec: Any) -> Press:
             f"--press is {shown(spec)}, but must be SECONDS or SECONDS:HELD, as in 600 or 600:12. "
             f"SECONDS is from 0 and HELD is above 0, both up to {_LATEST_S:,}."
         )
-    return Press(start_s, sum(held))
+    return Press(start_s, held[0] if held else 0)

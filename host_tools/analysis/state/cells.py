@@ -16,5 +16,6 @@ def shown(value: float, form: str) -> str:
 
 
 def with_interval(found: Estimate, form: str) -> str:
-    known = not (math.isnan(found.value) or math.isnan(found.low))
-    return shown(found.value, form) + (f" ({found.low:{form}} to {found.high:{form}})" * known)
+    if math.isnan(found.value) or math.isnan(found.low):
+        return shown(found.value, form)
+    return f"{found.value:{form}} ({found.low:{form}} to {found.high:{form}})"

@@ -113,8 +113,9 @@ def tables(result: Evaluation) -> Iterator[Table]:
 def describe(result: Evaluation) -> list[str]:
     """What the figures mean, and what they rest on."""
     whole, groups = total(result.own_tallies(False)), result.groups
+    onsets = "onset" if whole.onsets == 1 else "onsets"
     lines = [
-        f"The study has {groups.counted()}, {whole.onsets} onset{'s' * (whole.onsets != 1)} and "
+        f"The study has {groups.counted()}, {whole.onsets} {onsets} and "
         f"{whole.awake_hours:.1f} awake hours.",
         "An onset is caught by a warning within five minutes of it, or with a button by the alarm "
         "in the five minutes after it.",

@@ -1,6 +1,6 @@
 import json
 
-from host_tools.sim.synthetic import ASLEEP, DROWSY, LOOSE
+from host_tools.sim.synthetic import ASLEEP, DROWSY, LOOSE, STOP
 from tests.support.command import cabpulse, rows
 
 
@@ -17,6 +17,13 @@ def test_it_shows_an_answered_check_and_then_an_unanswered_one(tmp_path):
     lost, alarm = summary["alerts"]
     assert lost["kind"] == "lost" and LOOSE.start_s < lost["time_s"] < LOOSE.end_s
     assert (alarm["kind"], alarm["time_s"]) == ("drowsy", missed["time_s"] + 13)
+
+    [stood_s] = [
+        float(row["time_s"])
+        for row in rows(tmp_path / "events.csv")
+        if row["code"] == "motion.standing"
+    ]
+    assert STOP.start_s < stood_s < STOP.end_s
 
     pin = [row for row in rows(tmp_path / "events.csv") if row["event"].startswith("buzzer")]
     assert [row["event"] for row in pin] == ["buzzer_on", "buzzer_off"] * (len(pin) // 2)

@@ -8,10 +8,14 @@ import numpy as np
 import pytest
 
 import cabpulse
+from edge.records import Sink
 from host_tools.errors import InputError
+from host_tools.sim.cab import Cab
 from host_tools.sim.gps_log import read_gps_log
+from host_tools.sim.scene import parse_scene
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
 from tests.support import command
+from tests.support.box import Bench
 
 NOON_S = 43_200
 ECG = synthetic_ecg(synthetic_beats(80), 80)
@@ -130,9 +134,26 @@ def test_no_position_reaches_any_output(tmp_path, stop):
     assert done.returncode == 0, done.stderr
     texts = [file.read_text("utf-8") for file in (tmp_path / "out").iterdir()]
     assert any("motion.standing" in text for text in texts)
-    # As in the sentence, and in degrees.
+    assert_no_position(*texts, done.stdout, done.stderr)
+
+
+def test_nor_the_status_or_the_disk_of_a_simulated_box(tmp_path, stop):
+    box = Bench(tmp_path / "state")
+    box.program.close()
+    cab = Cab(box.rig.port, parse_scene(gps=stop), lambda: box.rig.time_s)
+    box.program = cab.start_program(Sink())
+    status = box.run(30).request("status")
+    box.program.close()
+    assert status["gps"]["state"] == "fix"
+    stored = [file.read_text("latin-1") for file in (tmp_path / "state").iterdir()]
+    assert any("standing" in text for text in stored)
+    assert_no_position(str(status), *stored)
+
+
+def assert_no_position(*texts):
+    """As in the sentence, or in degrees."""
     for digits in ("4807.65", "1131.98", "48.1275", "48.1276", "11.5331", "GNRMC"):
-        assert not any(digits in text for text in (*texts, done.stdout, done.stderr))
+        assert not any(digits in text for text in texts)
 
 
 def test_the_log_is_never_overwritten(tmp_path, stop):
