@@ -18,6 +18,9 @@ def write_inputs(folder):
         beats_s = synthetic_beats(1200, lambda time_s: 1.2 * (time_s > _ONSET_S), seed)
         _write_rr(folder / "study" / f"{person}.txt", beats_s)
         rows.append(f"{person}.txt\tsleep_onset\t{_ONSET_S}")
+    for seed, person in enumerate("de", 3):
+        _write_rr(folder / "study" / f"{person}.txt", synthetic_beats(900, seed=seed))
+        rows.append(f"{person}.txt\tawake\t")
     (folder / "study" / "index.tsv").write_text("\n".join(rows) + "\n")
     (folder / "settings.toml").write_text('[state]\nsensitivity = "high"\n')
     return folder
