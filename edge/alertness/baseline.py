@@ -35,14 +35,15 @@ def _follow(level_q: int, target: int, span: int) -> int:
     return level_q + ((target << _Q) - level_q) // span
 
 
-def _ln_power(power_milli: "int | None") -> int:
-    return ln_milli((power_milli or 0) // 2 + _NOISE_POWER_MILLI // 2)  # halved to stay under 2^30
+def _with_noise(power_milli: "int | None") -> int:
+    return (power_milli or 0) // 2 + _NOISE_POWER_MILLI // 2  # halved to stay under 2^30
 
 
 class Baseline:
     """Call `measure` on each usable window, read the log ratios, then call `learn`."""
 
     def __init__(self) -> None:
+        self.ln_milli = ln_milli  # a study, which judges each window many times, caches it
         self.pulse_fall = 0  # below the resting level
         self.hf_rise = 0  # above the resting level
         self.scatter = TYPICAL_SCATTER  # mean distance of the 30 s pulse from the 2 min pulse
@@ -84,12 +85,12 @@ class Baseline:
         return self._count >= _LEARNING - 1
 
     def measure(self, window: "Window") -> None:
-        self._pulse = pulse = ln_milli(window.hr_milli or 0)
-        self._recent = ln_milli(window.recent_hr_milli) if window.recent_hr_milli else pulse
-        self._hf = _ln_power(window.hf_milli)
-        self._lf = _ln_power(window.lf_milli)
+        self._pulse = pulse = self.ln_milli(window.hr_milli or 0)
+        self._recent = self.ln_milli(window.recent_hr_milli) if window.recent_hr_milli else pulse
+        self._hf = self.ln_milli(_with_noise(window.hf_milli))
+        self._lf = self.ln_milli(_with_noise(window.lf_milli))
         if window.baevsky_milli is not None:
-            self._baevsky = ln_milli(window.baevsky_milli)
+            self._baevsky = self.ln_milli(window.baevsky_milli)
         if self._count == 0:
             self._follow_means(1)
             self._settling_low = pulse

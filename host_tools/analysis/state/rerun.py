@@ -1,6 +1,7 @@
 """Runs the box over stored windows, which is much quicker than a replay and gives its events."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from edge.alerts.timings import REST_REMINDER_EVERY_S
 from edge.annunciator import Annunciator, SoundTap
 from edge.causes import FATIGUE, code_of
 from edge.devices.buzzer import Buzzer
+from edge.fixedpoint import ln_milli
 from edge.hrv.pipeline import EMIT_AFTER_S
 from edge.monitor import Monitor
 from edge.records import AWAKE, DROWSY, STRESS, Sink, Window
@@ -29,6 +31,8 @@ HEART, TIME, SLEEP, SLEEP_AND_HEART = "heart", "time", "sleep", "sleep+heart"
 # How the codes of the events that a study counts begin.
 CHECK, DROWSY_ALERT = "check", code_of("alert", DROWSY)
 FATIGUE_CUE, STRESS_CUE = code_of("alert", FATIGUE), code_of("alert", STRESS)
+
+_cached_ln_milli = lru_cache(2**16)(ln_milli)  # enough for the windows of a day
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,7 @@ class _StoredMonitor(Monitor):
 
     def __init__(self, measured: Measured, settings: dict[str, Any], sink: Sink) -> None:
         super().__init__(settings, sink)
+        self.judge.baseline.ln_milli = _cached_ln_milli
         self._windows = {window.end_s + EMIT_AFTER_S: window for window in measured.windows}
         self._motions = measured.motions
 
