@@ -7,7 +7,7 @@ extreme, and shows sooner. A run of tachycardia starts abruptly and is soon over
 At the other extreme, a stuck sensor or a fixed-rate pacemaker repeats one interval.
 
 An ECG adds evidence. A beat is conducted if it is sure, has the usual shape, and follows the usual
-P wave at the usual distance. Steps between such beats are no sign of fibrillation.
+P wave at the usual distance. Moderate steps between such beats are no sign of fibrillation.
 """
 
 from array import array
@@ -40,6 +40,8 @@ _EXTREME_IN_BURST = const(13)
 _LARGE_DIVISOR_TICKS = const(40000)
 _LEAST_LARGE_TICKS = const(80)
 _SLOWEST_TICKS = const(5600)
+# Premature atrial beats can have the usual P wave, so it excuses only steps under two large ones.
+_MOST_SINUS_STEP = const(32)
 # At a pulse under 60, a breath can be as short as three beats.
 _SLOW_TICKS = const(4000)
 # Up to a pulse of 80, steps that repeat every third beat are taken for quick breathing too, unless
@@ -143,7 +145,8 @@ class RhythmCheck:
         self._small = (self._small << 1 | small) & 3
         if ectopic or abs(rr - before) > mean >> 2:
             return _EXTREME
-        return 0 if small or (self._conducted == 7 and not alternating) else _LARGE
+        sinus = self._conducted == 7 and not alternating and abs(step) < _MOST_SINUS_STEP
+        return 0 if small or sinus else _LARGE
 
     def _record(self, kind: int, start_ticks: int) -> None:
         kinds, slot = self._kinds, self._slot

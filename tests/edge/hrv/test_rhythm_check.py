@@ -52,6 +52,12 @@ def test_only_steady_p_waves_show_an_erratic_rhythm_to_be_sinus(pr_ms, reason):
     assert reasons(run_beats(times, pr_ms=pr_ms * len(times))) == {reason}
 
 
+def test_frequent_premature_atrial_beats_are_withheld_despite_their_p_waves(data):
+    """From 9 to 13 minutes, about a third of this record's beats are such."""
+    windows = cabpulse.replay(data / "svdb/823.dat", direct=True).windows
+    assert set(windows["reason"][64:78]) == {IRREGULAR}
+
+
 def test_quick_breathing_is_told_from_trigeminy_without_an_ecg():
     assert reasons(run_beats(times_of(quick_breathing()))) == {""}
     assert reasons(run_beats(times_of([950, 750, 1150] * 70))) == {IRREGULAR}
