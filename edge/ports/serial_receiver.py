@@ -8,11 +8,13 @@ import errno
 import threading
 import time
 from collections.abc import Callable, Sequence
-
-import serial
+from typing import TYPE_CHECKING
 
 from edge.clock.wall import EPOCH_UNIX_S
 from edge.gps.rmc import RmcParser
+
+if TYPE_CHECKING:
+    import serial
 
 BAUD_RATES = (9600, 4800, 38400, 115200, 57600, 19200)  # the commonest first
 _LISTEN_S = 2.5  # at each rate. The slowest receivers speak every 2 s.
@@ -30,6 +32,8 @@ _CAUSES = {
 
 
 def _cause(error: Exception) -> str:
+    if isinstance(error, ImportError):
+        return "cannot be read without pyserial"
     number = getattr(error, "errno", None)
     # On Windows, pyserial gives the system's error only within its own message.
     if "FileNotFoundError(" in str(error):
@@ -89,6 +93,8 @@ class SerialReceiver:
 
     def _search(self, name: str) -> None:
         """Try each rate once, and stay with one for as long as it works."""
+        import serial  # here, so that a Pi without it still monitors, and says what it lacks
+
         with serial.Serial(name, self._rates[0], timeout=_READ_S, exclusive=True) as port:
             self.detail = f"no RMC sentence has come from {name}"
             for rate in list(self._rates):
@@ -96,7 +102,7 @@ class SerialReceiver:
                 if self._listen(port, rate):
                     return
 
-    def _listen(self, port: serial.Serial, rate: int) -> bool:
+    def _listen(self, port: "serial.Serial", rate: int) -> bool:
         """Pass sentences on until they stop. True if there were any."""
         parser, heard = RmcParser(), False
         deadline_s = time.monotonic() + _LISTEN_S

@@ -54,7 +54,7 @@ class LinuxPort:
         paths = _RECEIVER_PATHS.get(settings["gps.receiver"], "")
         if not (paths or self._gps_path) or self.name != "pi":  # a simulator opens no real port
             return None
-        from edge.ports.serial_receiver import SerialReceiver  # only this needs pyserial
+        from edge.ports.serial_receiver import SerialReceiver  # not every box has a receiver
 
         return SerialReceiver(lambda: [self._gps_path] if self._gps_path else sorted(glob(paths)))
 

@@ -77,6 +77,12 @@ def test_a_port_that_hangs_as_it_opens_holds_nothing_up(monkeypatch):
     wait_until(lambda: receiver.detail == "COM5 is not there")
 
 
+def test_a_pi_without_pyserial_says_so(monkeypatch):
+    monkeypatch.setitem(sys.modules, "serial", None)
+    with closing(SerialReceiver(lambda: ["port"])) as receiver:
+        wait_until(lambda: receiver.detail == "port cannot be read without pyserial")
+
+
 def test_a_command_for_a_box_cannot_take_a_receiver_that_is_in_use(device):
     device.plug()
     with closing(SerialReceiver(lambda: [str(device.path)])) as receiver:

@@ -82,7 +82,10 @@ def until(state, motion, seconds):
 
 def the_installer_sets_up_a_usb_receiver():
     push('[source]\ntype = "ads1292"\n[gps]\nreceiver = "usb"\n')
-    assert "sudo reboot" in shell(f"{INSTALL} --gps usb")
+    # The guest passes for a Zero, which has no USB port to spare.
+    Path("/tmp/model").write_text("Raspberry Pi 4 Model B")
+    as_pi_4 = f"mount --bind /tmp/model /proc/device-tree/model && {INSTALL} --gps usb"
+    assert "sudo reboot" in shell(f"unshare --mount sh -c '{as_pi_4}'")
     Path("/etc/udev/rules.d/99-z-guest.rules").write_text(
         # The guest is its own laptop, so it also has the far end of the box's link.
         'SUBSYSTEM=="tty", ATTRS{idVendor}=="0525", SYMLINK="laptop"\n'
