@@ -20,8 +20,8 @@ _SMALL_HEAP_KB = 350  # a first Pico has 228, and a Pico 2 over 400
 
 def check_fit(stored: "Settings", changes: "Settings") -> None:
     """Refuse what a first Pico has no room for, before any of its code is loaded."""
-    receiver = changes.get("gps.receiver", stored["gps.receiver"])
-    cleaning = changes.get("cleaning.method", stored["cleaning.method"])
+    receiver = changes.get("gps.receiver") or stored["gps.receiver"]
+    cleaning = changes.get("cleaning.method") or stored["cleaning.method"]
     if receiver == "pins" and cleaning.startswith("wavelet") and _heap_kb() < _SMALL_HEAP_KB:
         raise SettingError(
             "A first Pico lacks the memory for both gps.receiver and a wavelet cleaning.method. "

@@ -27,6 +27,8 @@ from tests.support.command import cabpulse
 from tests.support.pico.board import Board, deployed_flash
 from tests.support.receiver import burst
 
+FIRST_WRITE_OVER_S = 16  # the shift is stored once as a drive begins
+
 
 def driver(duration_s, drowsiness=0):
     beats = synthetic_beats(duration_s, lambda _: drowsiness)
@@ -74,7 +76,8 @@ def test_a_slow_pulse_sounds_the_alarm_just_as_in_replay_across_both_clock_wraps
     run_ecg([ecg.astype(float)], defaults() | settings, replay, lambda *_: None)
     alert = next(event for event in replay.events if event.event == "alert")
 
-    with started(tmp_path, ecg, settings, wrap_after_s=60) as (board, box):
+    # An erase that takes no time loses no sample, just as in the replay.
+    with started(tmp_path, ecg, settings, wrap_after_s=60, erase_ms=0) as (board, box):
         board.run(alert.time_s + 2.8)
         chirp, alarm = board.sounds[:2], board.sounds[-6:]
         assert durations(chirp) == patterns.START_CHIRP
@@ -151,7 +154,8 @@ def test_time_is_kept_through_stalls_of_any_length(tmp_path, oscillator_error):
         box,
     ):
         board.ask(f"setattr(chip, 'oscillator_error', {oscillator_error})")
-        board.run(5)
+        board.run(FIRST_WRITE_OVER_S)
+        lost_before = counters(box)["lost"]
         stalls_us = [400, 3000, 3990, 400_000, *random.Random(0).sample(range(400, 150_000), 40)]
         period_ns, overwritten = round(4e6 / (1 + oscillator_error)), 0
         for stall_us in stalls_us:
@@ -164,18 +168,23 @@ def test_time_is_kept_through_stalls_of_any_length(tmp_path, oscillator_error):
         elapsed_ns = board.ask("world.replied_ns - chip.origin_ns")
         assert fault(box) is None
     assert counted["samples"] == elapsed_ns // period_ns + 1
-    assert counted["lost"] == pytest.approx(overwritten, abs=1)
+    assert counted["lost"] - lost_before == pytest.approx(overwritten, abs=1)
 
 
 def test_flash_writes_are_rare_and_what_they_cost_is_counted(tmp_path):
     with started(tmp_path, driver(60)) as (board, box):
-        board.run(40)
+        board.run(FIRST_WRITE_OVER_S)
+        assert board.ask("world.erases") <= 2  # the state folder, and the shift in it
+        board.set("erases", 0)
+        lost_before = counters(box)["lost"]
+        board.run(35)
         assert board.ask("world.erases") == 0
         board.set("erase_ms", 400)
         box.request("trips", flush=True)
         board.run(3)
         missed = 99 * board.ask("world.erases")  # the last of 100 conversions is still read
-        assert 0 < missed <= counters(box)["lost"] <= missed + 15  # page writes cost a few more
+        lost = counters(box)["lost"] - lost_before
+        assert 0 < missed <= lost <= missed + 15  # page writes cost a few more
         assert fault(box) is None
     assert durations(board.sounds) == patterns.START_CHIRP
 
@@ -214,13 +223,14 @@ def test_the_collector_runs_seldom_unless_a_host_makes_garbage(tmp_path):
 
 def test_garbage_and_a_host_that_stops_reading_cost_no_sample(tmp_path):
     with started(tmp_path, driver(120)) as (board, box), serial.Serial(board.port) as host:
-        board.run(3)
+        board.run(FIRST_WRITE_OVER_S)
+        lost_before = counters(box)["lost"]
         board.set("host_reads", False)
         host.write(b"\r\x03\x03\x01\x04AT+GCAP\r" + random.Random(0).randbytes(1500) + b"\n")
         host.write(framing.encode({"v": 1, "do": "status"}) * 5 + b'${"v":1,"do":"upd')
         board.run(10)
         board.set("host_reads", True)
-        assert counters(box)["lost"] == 0
+        assert counters(box)["lost"] == lost_before
         assert board.ask("world.usb_blocked_ms") == 0
     assert board.halts == []
 

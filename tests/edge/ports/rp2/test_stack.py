@@ -65,6 +65,7 @@ def test_a_request_imports_one_module_at_a_step_and_none_from_deep_within():
     script = """
 import sys
 import edge.acquisition.sampler, edge.program
+import edge.gps.states  # only constants, so a Pico has no such module to load
 from edge.link.rare_modules import SELFTEST, load_next, needed_for
 from edge.monitor import Monitor
 from edge.records import Sink
