@@ -7,6 +7,7 @@ sentences. Every sentence about the old release must also be true of this code.
 import argparse
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.compatibility import box, programs, stored
@@ -18,6 +19,7 @@ CHECKS = {
     "The API's names, the commands, their flags and the settings": programs.surface,
     "A program that uses the API": programs.api,
     "The files and columns that the commands write": programs.commands,
+    "A drive on a laptop": programs.drive,
     "The old client and its USB messages": box.old_client,
     "A box's stored settings, shift and journal": stored.box_folder,
     "Downloaded journals": stored.journals,
@@ -51,12 +53,14 @@ def main():
 
 
 def kept(title, check, old, new, inputs):
+    with ThreadPoolExecutor() as pool:
+        of_old, of_new = (pool.submit(check, release, old, inputs) for release in (old, new))
     try:
-        promised = check(old, old, inputs)
+        promised = of_old.result()
     except Failed as error:
         raise SystemExit(f"{title}: the old release itself failed. {error}") from None
     try:
-        lost = [f"no longer true: {fact}" for fact in sorted(promised - check(new, old, inputs))]
+        lost = [f"no longer true: {fact}" for fact in sorted(promised - of_new.result())]
     except (Failed, OSError, LookupError, ValueError) as error:  # or a file or a key is gone
         lost = [f"{type(error).__name__}: {error}"]
     verdict = "FAIL" if lost else "pass" if promised else "none"

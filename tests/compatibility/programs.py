@@ -1,10 +1,13 @@
 """The first promise, away from a box: the API, the commands, the settings and the files written."""
 
 import json
+import os
 import re
+import subprocess
+import time
 
 from tests.compatibility import facts
-from tests.compatibility.releases import Failed
+from tests.compatibility.releases import PATIENCE_S, Failed
 
 # Each writes into a folder of its own, named after the command. `IN` is the folder of inputs.
 COMMANDS = """
@@ -69,3 +72,30 @@ def commands(release, old, inputs):
     header = release.run("evaluate", inputs / "ecg").splitlines()[0]
     titles = re.split(r"\s{2,}", header.strip())
     return found | {f"`evaluate` prints {title} in place {at}" for at, title in enumerate(titles)}
+
+
+def drive(release, old, inputs):
+    """Play a recording at a terminal. Press the button, mark sleepiness, and skip to the end."""
+    if not old.has("drive"):
+        return set()
+    keyboard, terminal = os.openpty()
+    args = ("drive", "--play", inputs / "rr.txt", "--seconds", 400, "--out", "drive")
+    running = release.start(*args, stdin=terminal, stdout=subprocess.DEVNULL)
+    try:
+        keys = iter([b" ", b"s"])
+        for _ in range(PATIENCE_S):
+            time.sleep(1.2)  # any faster, and a key counts as held
+            if running.poll() is not None:
+                break
+            logs = (release.work / "drive").glob("*.jsonl")
+            if any(log.read_bytes().count(b"\n") > 2 for log in logs):  # it is under way
+                os.write(keyboard, next(keys, b"f"))
+    finally:
+        running.terminate()
+        errors = running.communicate()[1]
+        os.close(keyboard)
+        os.close(terminal)
+    if running.returncode:
+        raise Failed(f"`cabpulse drive` ended with status {running.returncode}: {errors.strip()}")
+    written = facts.layout(release.work / "drive")
+    return {re.sub(r"\d{8}-\d{6}", "DATE-TIME", fact) for fact in written}

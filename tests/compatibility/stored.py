@@ -1,14 +1,10 @@
 """The second promise: each release opens the files that the old one has just stored."""
 
 import json
-import os
 import shutil
-import subprocess
-import time
 
 from tests.compatibility import facts
 from tests.compatibility.box import DRIVEN_S, pulled, request, running_box
-from tests.compatibility.releases import PATIENCE_S, Failed
 
 
 def box_folder(release, old, inputs):
@@ -57,10 +53,7 @@ def compressed_ecg(release, old, inputs):
 
 def drive_logs(release, old, inputs):
     """A log keeps its beats, windows and marks. Its alerts follow today's rules."""
-    if not old.has("drive"):
-        return set()
-    _drive(release, inputs)
-    found = facts.layout(release.work / "drive") - _log_names(release.work / "drive")
+    found = set()
     for path in [*(old.work / "drive").glob("*.jsonl"), *_kept_as_tests(old, "*.jsonl")]:
         out = release.work / f"log-{path.stem}"
         release.run("replay", path, "--no-report", "--out", out)
@@ -71,34 +64,6 @@ def drive_logs(release, old, inputs):
         found |= facts.contents(out / "beats.csv")
         found |= facts.contents(out / "windows.csv", only=("end_s", "hr_bpm"))
     return found
-
-
-def _log_names(folder):
-    """A log is named after the time of day."""
-    return {f"{folder.name}/{path.name} is written" for path in folder.glob("*.jsonl")}
-
-
-def _drive(release, inputs):
-    """Play a recording at a terminal. Press the button, mark sleepiness, and skip to the end."""
-    keyboard, terminal = os.openpty()
-    args = ("drive", "--play", inputs / "rr.txt", "--seconds", 400, "--out", "drive")
-    drive = release.start(*args, stdin=terminal, stdout=subprocess.DEVNULL)
-    try:
-        keys = iter([b" ", b"s"])
-        for _ in range(PATIENCE_S):
-            time.sleep(1.2)  # any faster, and a key counts as held
-            if drive.poll() is not None:
-                break
-            logs = (release.work / "drive").glob("*.jsonl")
-            if any(log.read_bytes().count(b"\n") > 2 for log in logs):  # it is under way
-                os.write(keyboard, next(keys, b"f"))
-    finally:
-        drive.terminate()
-        errors = drive.communicate()[1]
-        os.close(keyboard)
-        os.close(terminal)
-    if drive.returncode:
-        raise Failed(f"`cabpulse drive` ended with status {drive.returncode}: {errors.strip()}")
 
 
 def files_kept_as_tests(release, old, inputs):
