@@ -30,7 +30,7 @@ _REQUESTS = (
     {"do": "hello"},
     {"do": "hello", "v": 999},
     {"do": "status"},
-    {"do": "settings"},
+    {"do": "settings", "start": 999},  # which page a setting is on is not promised
     {"do": "stage", "batch": 7, "values": {"alerts.stress": False}},
     {"do": "commit", "batch": 7, "count": 1},
     {"do": "signal"},
