@@ -155,7 +155,7 @@ class StrapSource:
         found = list(self._audit.mended)
         if self._halves >= _HALVES_TO_TELL:
             found.append(flaws.HALF_INTERVAL)
-        if self._state == DISTRUSTED:
+        if self._state == DISTRUSTED and self._audit.flaw:
             found.append(self._audit.flaw)
         elif self._state == BEATING and self._monitor.reason in flaws.WORDS:
             found.append(self._monitor.reason)

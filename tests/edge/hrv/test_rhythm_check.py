@@ -53,7 +53,7 @@ def test_only_steady_p_waves_show_an_erratic_rhythm_to_be_sinus(pr_ms, reason):
 
 
 def test_frequent_premature_atrial_beats_are_withheld_despite_their_p_waves(data):
-    """From 9 to 13 minutes, about a third of this record's beats are such."""
+    """From 9 to 13 minutes, about a quarter of this record's beats are such."""
     windows = cabpulse.replay(data / "svdb/823.dat", direct=True).windows
     assert set(windows["reason"][64:78]) == {IRREGULAR}
 

@@ -182,6 +182,22 @@ def test_a_halved_pulse_is_named_by_the_self_test():
     assert not intervals_check(source)["ok"]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_any_run_of_flaws_gives_beats_in_order(seed):
+    chance, packets = random.Random(seed), []
+    changes = [twice, repeating(), scaled(1000 / 1024), scaled(0.5), list]
+    changes += [lambda held: [*held, 400], lambda held: held or [400]]
+    for number, (time_s, pulse, held) in enumerate(worn(1500, period_s=0.5)):
+        if number % 150 == 0:
+            change = chance.choice(changes)
+        if chance.random() > 0.02:
+            packets.append((time_s, packet(change(held), pulse)))
+    source, heard = play(as_items(packets), chain=False)
+    times_s = [time_s for time_s, _ in heard.beats]
+    assert len(times_s) > 200 and times_s == sorted(times_s)
+    assert flaws_of(source)
+
+
 def test_late_packets_are_no_flaw():
     chance, late = random.Random(1), [(0, 75, [])]
     for time_s, pulse, held in worn(900):
