@@ -43,7 +43,7 @@ _MS_TOLERANCE = 0.014
 class Audited(NamedTuple):
     intervals_s: tuple[float, ...]
     repeats_s: tuple[float, ...]  # left out before those, though a heart can repeat an interval
-    afresh: bool  # what came just before has proved to be more than the heart did
+    afresh: bool  # what was given before has proved to be wrong, for nobody knows how long
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Audit:
         self.mended: list[str] = []  # the flaws found so far that are being put right
         self.flaw = ""  # why the intervals are not to be used at present, if they are not
         self._reading = _AS_SENT
-        self.units_per_s = UNITS_PER_S
+        self._units_per_s = UNITS_PER_S
         self._fillers = 0
         self._latest: tuple[int, ...] = ()
         self._flaw_until_s = 0.0
@@ -85,7 +85,7 @@ class Audit:
             self.flaw = ""
         shortest = 0.0
         if measurement.pulse:
-            shortest = _FILLER_SHARE * self.units_per_s * 60 / measurement.pulse
+            shortest = _FILLER_SHARE * self._units_per_s * 60 / measurement.pulse
         repeated = len(sent) if sent == self._latest else int(sent[:1] == self._latest[-1:])
         self._latest = sent
         readings = {
@@ -93,10 +93,11 @@ class Audit:
             REPEATS: self._in_seconds(sent[repeated:]),
             FILLER: self._in_seconds(tuple(units for units in sent if units >= shortest)),
         }
+        units_per_s = self._units_per_s
         self._record(at_s, measurement.pulse, readings)
-        too_much = self._sends_too_much(at_s)
+        afresh = self._sends_too_much(at_s) or self._units_per_s != units_per_s
         repeats_s = readings[_AS_SENT][:repeated] if self._reading == REPEATS else ()
-        return Audited(readings[self._reading], repeats_s, too_much)
+        return Audited(readings[self._reading], repeats_s, afresh)
 
     def _without_tiny(self, intervals: tuple[int, ...]) -> tuple[int, ...]:
         kept = tuple(units for units in intervals if units >= _SHORTEST_UNITS)
@@ -106,7 +107,7 @@ class Audit:
         return kept
 
     def _in_seconds(self, intervals: tuple[int, ...]) -> tuple[float, ...]:
-        return tuple(units / self.units_per_s for units in intervals)
+        return tuple(units / self._units_per_s for units in intervals)
 
     def _record(self, at_s: float, pulse: int, readings: dict[str, tuple[float, ...]]) -> None:
         if self._block and at_s - self._block.start_s >= _BLOCK_S:
@@ -163,16 +164,16 @@ class Audit:
         ratios = [_pulse_ratio(blocks[i : i + third]) for i in range(0, len(blocks), third)]
         span_s = blocks[-1].start_s - blocks[0].start_s
         losses_s = _losses_s(blocks, self._reading)
-        error = _MS_RATIO - 1 if self.units_per_s == UNITS_PER_S else 1 / _MS_RATIO - 1
+        error = _MS_RATIO - 1 if self._units_per_s == UNITS_PER_S else 1 / _MS_RATIO - 1
         pulse_shows_it = all(abs(ratio - 1 - error) < _MS_TOLERANCE for ratio in ratios)
         clock_shows_it = sum(losses_s) / span_s / error > 0.5 and max(losses_s) < _DROPOUT_S
         if not (pulse_shows_it and clock_shows_it and _pulse_varies(blocks)):
             return
-        if self.units_per_s == UNITS_PER_S:
-            self.units_per_s = 1000
+        if self._units_per_s == UNITS_PER_S:
+            self._units_per_s = 1000
             self._note(MILLISECONDS)
         else:
-            self.units_per_s = UNITS_PER_S
+            self._units_per_s = UNITS_PER_S
             self.mended.remove(MILLISECONDS)
         self.restart()
 

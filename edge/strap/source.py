@@ -224,9 +224,8 @@ class StrapSource:
         self._take_intervals(at_ms, measurement)
 
     def _take_intervals(self, at_ms: int, measurement: Measurement) -> None:
-        units_per_s = self._audit.units_per_s
         intervals_s, repeats_s, afresh = self._audit.take(at_ms / 1000, measurement)
-        if self._audit.units_per_s != units_per_s:
+        if afresh:
             self._monitor.withhold(WINDOW_S)
         if afresh or self._audit.flaw:
             self._timeline.take_back(at_ms / 1000)
