@@ -7,6 +7,7 @@ sentences. Every sentence about the old release must also be true of this code.
 import argparse
 import shutil
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -28,6 +29,7 @@ CHECKS = {
     "Drive logs": stored.drive_logs,
     "The stored files that are kept as tests": stored.files_kept_as_tests,
 }
+_BUILD = ROOT / "build" / "compatibility"
 _MOST_SHOWN = 20
 
 
@@ -39,10 +41,12 @@ def main():
     parser.add_argument("--source", type=Path, default=ROOT, help="another copy of cabpulse")
     options = parser.parse_args()
     commits = released()
+    shutil.rmtree(_BUILD, ignore_errors=True)
+    _BUILD.mkdir(parents=True)
     broken = 0
     for name in options.releases or list(commits)[:1]:
-        folder = ROOT / "build" / "compatibility"
-        shutil.rmtree(folder, ignore_errors=True)
+        # A new name each time, since the box of a run that was killed may still write to the last.
+        folder = Path(tempfile.mkdtemp(dir=_BUILD))
         old = Release(unpack(commits.get(name, name), folder / "release"), folder / "old")
         new = Release(options.source.resolve(), folder / "new")
         inputs = write_inputs(folder / "inputs")
