@@ -102,6 +102,14 @@ def _heartbeat(status: Message) -> Panel:
     return Panel(text, title=title, subtitle="Ctrl-C leaves; the box goes on.")
 
 
+def _rows(status: Message) -> dict[str, str]:
+    """A small terminal has no line to spare for a receiver that is not fitted."""
+    rows = dict(status_rows(status))
+    if not status.get("gps"):
+        rows.pop("Vehicle", None)
+    return rows
+
+
 def _facts(status: Message) -> Table:
     state = (status["window"] or {}).get("state", "learning")
     kss = (status.get("sleep", {}).get("kss_milli") or 0) / 1000
@@ -115,7 +123,7 @@ def _facts(status: Message) -> Table:
     }
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
-    for label, text in status_rows(status):
+    for label, text in _rows(status).items():
         table.add_row(label, Text(printable(text), styles.get(label, "")))
     return table
 
@@ -124,9 +132,7 @@ def watch(box: Box, console: Console) -> None:
     """Show the box until interrupted. Where there is no terminal, print a line a second."""
     while not console.is_terminal or console.is_dumb_terminal:
         status = read_status(box)
-        rows = dict(status_rows(status))
-        if not status.get("gps"):
-            rows.pop("Vehicle", None)
+        rows = _rows(status)
         facts = "; ".join(f"{label.lower()} {rows[label]}" for label in _IN_LINE if label in rows)
         print(printable(f"{clock(status['time_s'])} {facts}"), file=console.file, flush=True)
         time.sleep(1)

@@ -108,7 +108,7 @@ class Port:  # and its link, pins and sampler, with no samples
     name, disk, fault, incoming, outgoing = "pico", disk, "", b"", b""
     now_ms = start_test = lambda self: 0
     open_pins = open_sampler = configure = lambda self, settings: self
-    wall_clock = lambda self: None
+    wall_clock = open_receiver = lambda self, *settings: None
     open_source = lambda self, *parts: ChipSource(*parts, self)
     def status(self):
         facts = dict.fromkeys(("detail", "chip", "rate_millihz", "realtime", "test", "fault"))
