@@ -137,6 +137,7 @@ def test_no_position_reaches_any_output(tmp_path, stop):
     assert_no_position(*texts, done.stdout, done.stderr)
 
 
+@pytest.mark.linux
 def test_nor_the_status_or_the_disk_of_a_simulated_box(tmp_path, stop):
     box = Bench(tmp_path / "state")
     box.program.close()
