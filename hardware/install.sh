@@ -265,7 +265,7 @@ install_bluetooth() {
 install_pyserial() {
     if [[ $gps != off ]] && ! "$python" -I -c 'import serial' 2>/dev/null; then
         echo "Installing pyserial."
-        "$python" -m pip install --quiet --no-cache-dir "$PYSERIAL" ||
+        "$python" -I -m pip install --quiet --no-cache-dir "$PYSERIAL" ||
             fail "pyserial could not be installed. Check the network and run this again."
     fi
 }
