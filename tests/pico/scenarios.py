@@ -200,7 +200,7 @@ def receiver_and_erases(trial):
 
 
 def _drive(pico, baud, speeds_kmh):
-    """Each second, a receiver lists its satellites before it gives the speed: 790 bytes in all."""
+    """Each second, a receiver lists its satellites before it gives the speed: 751 bytes in all."""
     satellites = framed("GPGSV,3,1,11" + ",17,40,083,46" * 4) * 8
     seconds = [satellites + burst(kmh, second) for second, kmh in enumerate(speeds_kmh)]
     pico.order("receiver", [baud, [sent.decode() for sent in seconds]])
