@@ -35,6 +35,7 @@ NEED_LINUX = [
     "edge/link/test_documentation.py",
     "edge/settings/test_store.py",
     "edge/test_annunciator.py",
+    "edge/test_never_quiet.py",
     "edge/test_program.py",
     "edge/test_shift_store.py",
     "host_tools/box/*",
