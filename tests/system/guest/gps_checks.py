@@ -14,7 +14,7 @@ from edge.alerts.patterns import FAULT_REMINDER
 from host_tools.box.client import Box
 from tests.support.receiver import NOON, POSITION_TEXTS, box_seconds, burst
 
-from .machine import INSTALL, PORT, cabpulse, chirp, push, service, shell, wait_for
+from .machine import INSTALL, PORT, cabpulse, chirp, monitoring, push, service, shell, wait_for
 from .strap_checks import sounded
 
 GADGET = Path("/sys/kernel/config/usb_gadget/receiver")
@@ -113,10 +113,11 @@ def a_late_plug_gives_the_motion_and_the_time():
 
 
 def a_receiver_that_is_pulled_out_costs_no_sample_and_comes_back():
+    # The samples that a self-test uses count as lost, until the signal is back.
+    lost = monitoring()["counters"]["lost"]
     main_pid = service("MainPID")
     with plugged_in(0):
         until("fix", "standing", 25)
-        lost = status()["counters"]["lost"]
     unknown = until("waiting", "unknown", 10)
     until("quiet", "unknown", 30)
     with plugged_in(50):
