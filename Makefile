@@ -4,7 +4,15 @@ BIN := .venv/bin
 # Many tests start the command, and each start would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-pico test-system test-compatibility bench-setup clean
+# These would take `make test` past six minutes.
+SLOW_TESTS := \
+	tests/edge/ecg/test_faults.py \
+	tests/edge/strap/test_radio.py \
+	tests/hardware/test_install.py \
+	tests/host_tools/analysis/state/test_fit.py \
+	tests/host_tools/pico/test_deploy.py
+
+.PHONY: demo test test-slow test-pico test-system test-compatibility bench-setup clean
 
 demo: .venv/.base
 	$(BIN)/cabpulse demo
@@ -16,9 +24,12 @@ test: .venv/.dev
 	$(BIN)/lint-imports
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-issue-forms .github/ISSUE_TEMPLATE/*.yml
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest -q -n auto --dist loadfile $(addprefix --ignore ,$(SLOW_TESTS))
 
-# These two are slow. Each installs what else it needs, and keeps what it builds in build/.
+test-slow: .venv/.dev
+	$(BIN)/pytest -q -n auto --dist loadfile $(SLOW_TESTS)
+
+# These two are far slower. Each installs what else it needs, and keeps what it builds in build/.
 test-pico: .venv/.dev
 	$(BIN)/python -m tests.pico $(if $(UF2),--uf2 "$(UF2)")
 

@@ -27,6 +27,7 @@ jobs:
           sudo apt-get install -y dbus-daemon shellcheck
           command -v chromium || echo "::warning::There is no Chromium, so the report's tests skip."
       - run: make test
+      - run: make test-slow
       - run: make test-compatibility
 
   laptop:
