@@ -7,10 +7,19 @@ unexport PYTHONDONTWRITEBYTECODE
 # These would take `make test` past six minutes.
 SLOW_TESTS := \
 	tests/edge/ecg/test_faults.py \
+	tests/edge/ports/rp2/test_firmware.py \
 	tests/edge/strap/test_radio.py \
 	tests/hardware/test_install.py \
+	tests/host_tools/analysis/cleaning \
+	tests/host_tools/analysis/k \
+	tests/host_tools/analysis/state/test_chance.py \
+	tests/host_tools/analysis/state/test_evaluation.py \
 	tests/host_tools/analysis/state/test_fit.py \
-	tests/host_tools/pico/test_deploy.py
+	tests/host_tools/analysis/wavelet \
+	tests/host_tools/pico/test_deploy.py \
+	tests/host_tools/pico/test_same_meaning.py \
+	tests/host_tools/report/test_page.py \
+	tests/test_install.py
 
 .PHONY: demo test test-slow test-pico test-system test-compatibility bench-setup clean
 
