@@ -7,7 +7,6 @@ unexport PYTHONDONTWRITEBYTECODE
 # These would take `make test` past six minutes.
 SLOW_TESTS := \
 	tests/edge/ecg/test_faults.py \
-	tests/edge/ports/rp2/test_firmware.py \
 	tests/edge/strap/test_radio.py \
 	tests/hardware/test_install.py \
 	tests/host_tools/analysis/cleaning \
