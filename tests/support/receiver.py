@@ -79,11 +79,14 @@ class PtyReceiver:
         self.unplug()
 
     def plug(self):
+        import termios
+
         self._unplugged = threading.Event()
         master, slave = os.openpty()
         os.set_blocking(master, False)
+        unopened = termios.tcgetattr(slave)  # before the link, which may be opened at once
         self.path.symlink_to(os.ttyname(slave))
-        self._thread = threading.Thread(target=self._send, args=(master, slave))
+        self._thread = threading.Thread(target=self._send, args=(master, slave, unopened))
         self._thread.start()
 
     def unplug(self):
@@ -93,13 +96,13 @@ class PtyReceiver:
             self._thread.join()
             self._thread = None
 
-    def _send(self, master, slave):
+    def _send(self, master, slave, unopened):
         import termios
 
-        untouched, second = termios.tcgetattr(slave), 0
+        second = 0
         while not self._unplugged.wait(0.05):
             mode = termios.tcgetattr(slave)
-            if mode == untouched:
+            if mode == unopened:
                 continue
             data, second = burst(self.kmh, second), second + 1
             if mode[4] != getattr(termios, f"B{self.baud}"):
