@@ -76,13 +76,13 @@ class ShiftStore:
 
     def save_soon(self) -> None:
         """A host has changed the shift, and may unplug the box at once."""
-        if self._restart and self._restart.levels:
+        if self._restart and self._restart.waiting():
             self._restart.stop_waiting()
         self.due = True
 
     def save(self) -> None:
         self.due = False
-        if self._restart and self._restart.levels:
+        if self._restart and self._restart.waiting():
             return  # so a second cut while the engine starts leaves the record as it was
         self._saved_s = self._monitor.time_s
         self._saved_at_wheel = self._shift.at_wheel()

@@ -4,12 +4,13 @@ from edge.alerts.signal_loss import FOLLOWED, GONE, UNJUDGED, VANISHED
 from edge.compat import const
 from edge.records import MOVING, STANDING
 
-# Presence. The first two are time at the wheel.
+# Presence.
 DRIVING = "driving"
 UNSEEN = "unseen"  # somebody is there, though no heartbeat shows it
 PARKED = "parked"
 ABSENT = "absent"
 NAPPING = "napping"  # by the driver's own wish, whatever the table says
+AT_WHEEL = (DRIVING, UNSEEN)
 
 _PRESSED = "pressed"  # the heartbeat is gone, but the button has been pressed since
 

@@ -20,7 +20,7 @@ AT_BREAK = const(3)  # what a break does to a concern; None if the reason is nev
 UNBIASED = const(4)  # it owes nothing to the driver's heart or answers, so studies may count it
 WORDS = const(5)
 
-# When a check comes. Only the first two kinds come while the vehicle stands.
+# When a check comes.
 AT_ONCE = "at once"  # it follows from what the driver did, or from a restart
 URGENT = "urgent"  # as EARLY, but once in an hour it may go beyond the bound
 EARLY = "early"  # as soon as the hour's bound allows
@@ -29,6 +29,7 @@ CLOSEST = "closest"  # 10 minutes
 SOON = "soon"  # 15 minutes
 OFTEN = "often"  # `alerts.check_often_min`
 USUAL = "usual"  # `alerts.check_every_min`
+WHILE_STANDING = (AT_ONCE, URGENT)  # the others wait until the vehicle is under way
 
 # A concern is a reason that the shift remembers, from `Shift.raise_concern` on. At a break:
 ENDS = "ends"

@@ -2,15 +2,14 @@
 
 from edge.alerts.reasons import (
     AT_ONCE,
-    CAUSE,
     CLOSEST,
     OFTEN,
     REASONS,
     SOON,
-    TEST,
     URGENT,
     USUAL,
     WHEN,
+    WHILE_STANDING,
 )
 from edge.alerts.timings import (
     BURST_GAP_S,
@@ -46,7 +45,6 @@ class Schedule:
     """A routine check is never held back, so an early one must leave room for those to come."""
 
     def __init__(self, shift: "Shift") -> None:
-        self.wait_s = 0  # until the check that `next_check` last gave
         self._shift = shift
 
     def configure(self, settings: "Settings") -> None:
@@ -62,27 +60,31 @@ class Schedule:
 
     def next_check(self, under_way: bool = True) -> "Row | None":
         """The reason that makes the soonest check, if nothing changes."""
-        shift, soonest, soonest_s = self._shift, None, CLOCK_MASK
-        concerns = shift.concerns
+        soonest, soonest_s = None, CLOCK_MASK
         for row in REASONS:
-            if not (concerns.get(row[CAUSE]) or (row[TEST] and row[TEST](shift))):
-                continue
-            when = row[WHEN]
-            if under_way or when == AT_ONCE or when == URGENT:  # noqa: SIM109 (a tuple allocates)
-                due_s = max(self._due_s(when), shift.hold_until_s, shift.now_s)
-                if due_s < soonest_s:
-                    soonest, soonest_s = row, due_s
-        self.wait_s = soonest_s - shift.now_s
+            if (under_way or row[WHEN] in WHILE_STANDING) and self._shift.gives_reason(row):
+                wait_s = self.wait_s(row)
+                if wait_s < soonest_s:
+                    soonest, soonest_s = row, wait_s
         return soonest
+
+    def wait_s(self, row: "Row") -> int:
+        """How long it is until this reason makes a check."""
+        shift, intervals_s, when = self._shift, self.intervals_s, row[WHEN]
+        if when in intervals_s:
+            due_s = shift.asked_s + min(intervals_s[when], intervals_s[USUAL] - shift.untimed_s)
+        elif when == AT_ONCE or (when == URGENT and shift.now_s > shift.spare_check_s + HOUR_S):
+            due_s = shift.now_s
+        else:
+            due_s = self.room_s()
+        return max(due_s, shift.hold_until_s, shift.now_s) - shift.now_s
 
     def room_s(self) -> int:
         """When the hour's bound next allows an early check."""
         shift, intervals_s = self._shift, self.intervals_s
         routine_s = min(intervals_s[OFTEN], SOON_S)
         for row in REASONS:
-            if row[WHEN] == CLOSEST and (
-                shift.concerns.get(row[CAUSE]) or (row[TEST] and row[TEST](shift))
-            ):
+            if row[WHEN] == CLOSEST and shift.gives_reason(row):
                 routine_s = CLOSEST_ROUTINE_S
         # Any check may be missed, which brings the routine ones to their closest. Room for that
         # within the lowest bound would leave the heart no say, so there the normal bound holds it.
@@ -90,11 +92,3 @@ class Schedule:
             _room_s(shift.checks_s, self._most, routine_s),
             _room_s(shift.checks_s, max(self._most, CHECKS_AN_HOUR["normal"]), CLOSEST_ROUTINE_S),
         )
-
-    def _due_s(self, when: str) -> int:
-        shift, intervals_s = self._shift, self.intervals_s
-        if when in intervals_s:
-            return shift.asked_s + min(intervals_s[when], intervals_s[USUAL] - shift.untimed_s)
-        if when == AT_ONCE or (when == URGENT and shift.now_s > shift.spare_check_s + HOUR_S):
-            return shift.now_s
-        return self.room_s()

@@ -1,8 +1,8 @@
 """The shift: who is there, for how long and how tired. Only its own methods change it."""
 
 from edge import causes
-from edge.alerts.presence import ABSENT, DRIVING, NAPPING, UNSEEN, presence_of
-from edge.alerts.reasons import AT_BREAK, CAUSE, EASES, LASTS, REASONS
+from edge.alerts.presence import ABSENT, AT_WHEEL, NAPPING, UNSEEN, presence_of
+from edge.alerts.reasons import AT_BREAK, CAUSE, EASES, LASTS, REASONS, TEST
 from edge.alerts.signal_loss import FOLLOWED, GONE, VANISHED
 from edge.alerts.timings import (
     AFTER_REST_S,
@@ -24,6 +24,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from edge.alerts.reasons import Row
     from edge.alerts.signal_loss import SignalLoss
     from edge.settings.table import Settings
 
@@ -71,7 +72,7 @@ class Shift:
         self.long_drive_s: int = 60 * settings["alerts.check_often_after_min"]
 
     def at_wheel(self) -> bool:
-        return self.presence == DRIVING or self.presence == UNSEEN
+        return self.presence in AT_WHEEL
 
     def napping(self) -> bool:
         return self.presence == NAPPING
@@ -81,6 +82,12 @@ class Shift:
 
     def unjudged(self) -> bool:
         return self.heart != FOLLOWED
+
+    def gives_reason(self, row: "Row") -> bool:
+        """This row of the table of reasons applies."""
+        if self.concerns.get(row[CAUSE]):
+            return True
+        return bool(row[TEST] and row[TEST](self))
 
     # What the box observes.
 

@@ -142,8 +142,8 @@ class StateMachine:
         """Fit for JSON. There is a `next_check` if the box would now ask, and is not asking."""
         shift, row, next_check = self.shift, self._next_check(), None
         if row:
-            words = row[WORDS] or shift.drowsy_signs
-            next_check = {"in_s": self.schedule.wait_s, "cause": row[CAUSE], "reason": words}
+            wait_s = self.schedule.wait_s(row)
+            next_check = {"in_s": wait_s, "cause": row[CAUSE], "reason": self._words(row)}
         return {
             "alerting": self.state,
             "button": self.button,
@@ -168,7 +168,7 @@ class StateMachine:
         window.next_check_in_s, window.next_check_cause = None, ""
         row = self._next_check()
         if row:
-            window.next_check_in_s = time_s - window.end_s + max(0, self.schedule.wait_s - 1)
+            window.next_check_in_s = time_s - window.end_s + max(0, self.schedule.wait_s(row) - 1)
             window.next_check_cause = row[CAUSE]
 
     def end_second(
@@ -334,6 +334,9 @@ class StateMachine:
             return self.schedule.next_check(self.journey.under_way)
         return None
 
+    def _words(self, row: "Row") -> str:
+        return row[WORDS] or self.shift.drowsy_signs
+
     def _prompt(self) -> None:
         """Begin a check or, without a button, a burst, if one is due."""
         shift = self.shift
@@ -344,8 +347,8 @@ class StateMachine:
                 self._alert(cause)
         elif shift.now_s >= shift.hold_until_s:
             row = self._next_check()
-            if row and not self.schedule.wait_s:
-                self._ask(CHECK_DUE, row[CAUSE], row[WORDS] or shift.drowsy_signs)
+            if row and not self.schedule.wait_s(row):
+                self._ask(CHECK_DUE, row[CAUSE], self._words(row))
 
     def _burst_cause(self) -> str:
         shift = self.shift

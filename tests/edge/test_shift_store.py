@@ -167,7 +167,7 @@ def test_version_1_opens_whole(tmp_path):
     assert not store.problem
     assert (shift.wheel_s, shift.checks_s[0], shift.pending) == (1804, 1799, "resumed")
     assert shift.concerns["routine.missed"] > 86400 and shift.now_s == 1813
-    assert store._monitor.sleep_state[0] == 1285240 and store._restart.levels[0] == 181
+    assert store._monitor.sleep_state[0] == 1285240 and store._restart._levels[0] == 181
 
 
 def test_version_2_opens_whole_and_is_what_the_box_writes(tmp_path):
@@ -176,7 +176,7 @@ def test_version_2_opens_whole_and_is_what_the_box_writes(tmp_path):
     shift, store = loaded(tmp_path)
     assert not store.problem
     assert (shift.wheel_s, shift.checks_s[0], shift.pending) == (1804, 1799, "resumed")
-    assert shift.concerns["routine.missed"] > 86400 and store._restart.levels[0] == 181
+    assert shift.concerns["routine.missed"] > 86400 and store._restart._levels[0] == 181
     written = framing.decode(Cab().run(20).disk["shift"])
     assert written["version"] == 2
     assert written["values"].keys() == framing.decode(stored)["values"].keys()
