@@ -22,6 +22,7 @@ _ALERTING = {
     "answering": "the button is down",
     "alarm": "ALARM",
     "slow_alarm": "ALARM, a burst a minute",
+    "burst": "a burst is sounding",
 }
 _BUTTONS = {
     "none": "off, as no button is fitted",

@@ -127,3 +127,9 @@ def test_a_host_sets_a_picos_rtc(tmp_path):
 def test_a_damaged_shift_is_noted(tmp_path):
     (tmp_path / "shift").write_text("torn")
     assert "stored shift was damaged" in Box(tmp_path).rows()["Shift"]
+
+
+def test_a_burst_is_not_taken_for_an_empty_cab(tmp_path):
+    status = read_status(Box(tmp_path).run(20)) | {"button": "unanswered", "alerting": "burst"}
+    rows = dict(status_rows(status))
+    assert rows["Next check"] == "after this one" and "a burst is sounding" in rows["Checks"]
