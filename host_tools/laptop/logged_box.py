@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from edge.settings.store import SettingsStore
 from host_tools.laptop.port import LaptopPort
@@ -14,6 +15,7 @@ from host_tools.sim.cab import Cab
 from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.trip.record import TripRecord
 from host_tools.trip.recorder import Recorder
+from host_tools.trip.times_of_day import local_span
 
 
 class LoggedBox:
@@ -36,12 +38,9 @@ class LoggedBox:
         self.disk = port.disk
         settings = {**header.settings, "journal.enabled": False}  # the log holds all and more
         SettingsStore(port.disk).save(settings, settings)
+        if header.slept and not scene.slept:
+            scene = replace(scene, slept=local_span(header.slept, header.clock[1]))
         self.program = Cab(port, scene, lambda: port.time_ms / 1000).start_program(self.found)
-        monitor = self.program.loop.monitor
-        if header.slept:
-            monitor.sleep.tell(*header.slept)
-        while monitor.sleep.catch_up():
-            pass
 
     @property
     def time_ms(self) -> int:
@@ -53,14 +52,14 @@ class LoggedBox:
         return self._port.buzzing
 
     def take(self, entry: Entry) -> None:
-        port, alerts = self._port, self.program.loop.monitor.alerts
+        port, loop = self._port, self.program.loop
         match entry.kind:
             case drive_log.BUTTON:
                 (port.button,) = entry.values
             case drive_log.SLEEPY:
-                alerts.mark_sleepy()
+                loop.monitor.alerts.mark_sleepy()
             case drive_log.NAP:
-                self.refused_nap_ms = None if self.program.loop.ask_for_nap() else entry.time_ms
+                self.refused_nap_ms = None if loop.ask_for_nap() else entry.time_ms
             case drive_log.SPEED:
                 port.receiver.take(*entry.values)
             case drive_log.CLOCK:

@@ -11,8 +11,9 @@ from host_tools.replay.earlier_release import release_notes
 from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.trip.record import TripRecord
 from host_tools.trip.recorder import Recorder
+from host_tools.trip.times_of_day import Span, local_span
 
-_DAYS_LATER = 14  # for a new clock, so that the sleep model forgets what a stored shift told it
+_DAYS_LATER = 14  # for a new clock, so that the sleep model forgets a stored shift's driving
 
 
 def replay_log(
@@ -20,7 +21,10 @@ def replay_log(
 ) -> TripRecord:
     """`settings` is a complete set. The log's packets and presses are kept, whatever the scene."""
     logged_source = {key: log.header.settings[key] for key in ("source.type", "source.strap")}
-    header, scene = _combined(replace(log.header, settings=settings | logged_source), scene)
+    header = replace(log.header, settings=settings | logged_source)
+    if scene.start_utc_s is not None:
+        scene = replace(scene, slept=scene.slept or _last_sleep(header))
+        header, scene = _dated(header, scene, scene.start_utc_s % DAY_S)
     box = LoggedBox(header, scene=scene, found=found)
     *_, end = log.entries
     waiting = deque(entry for entry in log.entries if entry.kind != END)
@@ -37,14 +41,16 @@ def replay_log(
     return replace(box.trip(log, notes), files=(*log.files, *scene.files))
 
 
-def _combined(header: Header, scene: Scene) -> tuple[Header, Scene]:
-    """The scene's clock and sleep replace the log's. A logged sleep keeps its times of day."""
-    if scene.start_utc_s is not None:
-        day_s = scene.start_utc_s % DAY_S
-        scene = replace(scene, start_utc_s=(header.clock[0] // DAY_S + _DAYS_LATER) * DAY_S + day_s)
-        hour, minute = divmod(day_s // 60, 60)
-        header = replace(header, started=header.started.replace(hour=hour, minute=minute, second=0))
-        if header.slept and not scene.slept:
-            start, end = ((utc_s + header.clock[1]) // 60 % 1440 for utc_s in header.slept)
-            scene = replace(scene, slept=(start, end))
-    return replace(header, slept=None) if scene.slept else header, scene
+def _last_sleep(header: Header) -> Span | None:
+    """The sleep of the last day that this drive was told of, or an earlier one of its shift."""
+    utc_s, offset_s = header.clock
+    told = header.slept or LoggedBox(header).program.loop.monitor.sleep.told()
+    return local_span(told, offset_s) if told and utc_s - told[1] < DAY_S else None
+
+
+def _dated(header: Header, scene: Scene, day_s: int) -> tuple[Header, Scene]:
+    """Both start at this second of the day."""
+    hour, minute = divmod(day_s // 60, 60)
+    started = header.started.replace(hour=hour, minute=minute, second=0)
+    midnight_s = (header.clock[0] // DAY_S + _DAYS_LATER) * DAY_S
+    return replace(header, started=started), replace(scene, start_utc_s=midnight_s + day_s)

@@ -1,6 +1,7 @@
 """Times of day as people write them, and as the box counts them."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -161,9 +162,14 @@ def last_sleep(slept: Span, utc_s: int, offset_s: int = 0) -> Span:
     return end_s - (end - start) % _DAY_MIN * 60, end_s
 
 
+def local_span(sleep: Sequence[int], offset_s: int) -> Span:
+    """The reverse of `last_sleep`."""
+    start, end = ((utc_s + offset_s) // 60 % _DAY_MIN for utc_s in sleep)
+    return start, end
+
+
 def box_time(moment: datetime | None = None) -> tuple[int, int]:
     """A moment, or now, as seconds since the box's epoch and the seconds of its time zone."""
     moment = moment or datetime.now().astimezone()
-    return int((moment - EPOCH).total_seconds()), int(
-        (moment.utcoffset() or timedelta()).total_seconds()
-    )
+    offset = moment.utcoffset() or timedelta()
+    return int((moment - EPOCH).total_seconds()), int(offset.total_seconds())

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import cabpulse
+from edge.clock.wall import DAY_S
+from host_tools.laptop.logged_box import LoggedBox
 from host_tools.recordings.formats.drive_log import Entry
 from host_tools.trip.events import coded
 
@@ -56,6 +58,22 @@ def test_the_clock_and_the_sleep_replace_the_logs(log, flags, like):
     assert plain.notes[-1] in trip.notes
     assert f"{trip.started:%H:%M}" == like["clock"]
     assert times(trip, "answered") == times(cabpulse.replay(log), "answered")
+
+
+@pytest.mark.parametrize(("days_later", "slept"), [(0, "03:00-05:00"), (2, None)])
+def test_a_new_clock_keeps_a_recent_sleep_that_the_stored_shift_was_told_of(
+    logged, tmp_path, days_later, slept
+):
+    header = logged.recording.header
+    first = LoggedBox(header)
+    first.program.shift_store.save()
+    clock = (header.clock[0] + days_later * DAY_S, header.clock[1])
+    second = replace(header, slept=None, clock=clock, files=first.disk.files)
+    (tmp_path / "log").write_bytes(second.line() + Entry(20_000, "end").line())
+    trip = cabpulse.replay(tmp_path / "log", clock="11:00")
+    plain = cabpulse.replay_rr([1000] * 20, clock="11:00", slept=slept)
+    assert trip.windows["kss"][0] == pytest.approx(plain.windows["kss"][0], abs=0.01)
+    assert plain.notes[-1] in trip.notes
 
 
 @pytest.mark.parametrize("kept_in", ["the log", "its folder"])
