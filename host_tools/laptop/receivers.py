@@ -1,12 +1,13 @@
 """Tells the two things apart that `drive --gps` takes: a serial port, and an NMEA log to play."""
 
+import os
 import re
 from pathlib import Path
 
 from host_tools.errors import InputError
 from host_tools.output import user_path
 
-_PORT_NAME = re.compile(r"/dev/.+|(\\\\\.\\)?COM\d+:?", re.IGNORECASE)
+_COM_PORT = re.compile(r"(\\\\\.\\)?COM\d+:?", re.IGNORECASE)
 
 
 def serial_port(given: str, playing: bool) -> str | None:
@@ -14,11 +15,11 @@ def serial_port(given: str, playing: bool) -> str | None:
     name = given.strip()
     if not name:
         raise InputError("--gps is empty. Give a serial port, such as /dev/ttyACM0 or COM5.")
-    if _PORT_NAME.fullmatch(name):
+    if _COM_PORT.fullmatch(name):
         return name.removesuffix(":")
     path = user_path(name)
     if not _is_log(path):
-        return str(path)
+        return os.path.expanduser(name)
     if not playing:
         raise InputError(
             f"--gps is {path}, which is no serial port. Give one such as /dev/ttyACM0 or COM5. "
@@ -28,7 +29,7 @@ def serial_port(given: str, playing: bool) -> str | None:
 
 
 def _is_log(path: Path) -> bool:
-    """A link to a port is missing while the receiver is unplugged, but it has no extension."""
-    if path.exists():
+    """A port is missing while its receiver is unplugged, but outside /dev it has no extension."""
+    if os.path.exists(path):
         return not path.is_char_device()
-    return bool(path.suffix) or path == Path("demo")
+    return path == Path("demo") or (bool(path.suffix) and not path.is_relative_to("/dev"))

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 from edge.clock.wall import DAY_S
+from edge.gps.motion import FRESH_S
 from edge.gps.rmc import RmcParser
 from host_tools.errors import InputError
 from host_tools.output import user_path
@@ -18,6 +20,7 @@ from host_tools.trip.durations import clock
 _MAX_MB = 100  # two days of all that a usual receiver sends
 _JUMP_S = 60  # a receiver that corrects its clock may step back by seconds
 _NOTED_SILENCE_S = 30
+_LONGEST_STEP_S = FRESH_S + 1  # between two readings that the box still joins
 _CANDIDATE = re.compile(rb"\$..RMC,[^$*]{0,400}\*..")  # only to spare the parser the other bytes
 
 
@@ -31,9 +34,13 @@ class GpsLog:
     def notes(self, duration_s: float) -> list[str]:
         """What the log lacks for an input of this length."""
         notes = []
-        if all(speed is None for speed in self.speeds_kmh.values()):
-            notes.append("The GPS log has no valid fix, so the motion is never known.")
         seconds = sorted(self.speeds_kmh)
+        fixes_s = [second for second in seconds if self.speeds_kmh[second] is not None]
+        if not any(later - earlier <= _LONGEST_STEP_S for earlier, later in pairwise(fixes_s)):
+            notes.append(
+                f"The GPS log has no valid fixes within {_LONGEST_STEP_S} s of each other, so the "
+                "motion is never known."
+            )
         gaps = [
             (start_s, end_s)
             for start_s, end_s in pairwise(seconds)
@@ -84,6 +91,9 @@ class _Sentence(NamedTuple):
     speed_kmh: int | None
 
 
+_BLANK = _Sentence(None, None)
+
+
 def read_gps_log(source: str | Path) -> GpsLog:
     """`demo`, unless a file has that name, goes with the synthetic drive."""
     path = user_path(source)
@@ -102,13 +112,13 @@ def read_gps_log(source: str | Path) -> GpsLog:
             f"{path} has no RMC sentence with a right checksum. --gps needs a log in NMEA 0183, "
             "with lines that begin like $GPRMC or $GNRMC."
         )
-    speeds_kmh = _by_second(list(_without_stray_times(sentences)))
-    if not speeds_kmh:
+    sentences = list(_without_stray_times(sentences))
+    if all(sentence.day_s is None for sentence in sentences):
         raise InputError(
             f"The RMC sentences of {path} give no times, or none within {_JUMP_S} s of another, so "
             "they cannot be played. Log every sentence, from a receiver that has found the time."
         )
-    return GpsLog(speeds_kmh, (path,))
+    return GpsLog(_by_second(sentences), (path,))
 
 
 def _sentences(data: bytes) -> Iterator[_Sentence]:
@@ -132,32 +142,37 @@ def _follows(earlier: _Sentence, later: _Sentence) -> bool:
 
 def _without_stray_times(sentences: list[_Sentence]) -> Iterator[_Sentence]:
     """A time that fits neither neighbour is damaged, though the checksum is right."""
-    blank = _Sentence(None, None)
     links = [False, *(_follows(*pair) for pair in pairwise(sentences)), False]
     for sentence, neighbours in zip(sentences, pairwise(links), strict=True):
-        yield sentence if any(neighbours) or len(sentences) == 1 else blank
+        yield sentence if any(neighbours) or len(sentences) == 1 else _BLANK
+
+
+def _usual_step_s(sentences: list[_Sentence]) -> float:
+    """The mean time from one sentence to the next, or 1 s if the log does not show it."""
+    steps_s = [_step_s(*pair) or 0 for pair in pairwise(sentences) if _follows(*pair)]
+    return fmean(steps_s) if sum(steps_s) > 0 else 1
 
 
 def _by_second(sentences: list[_Sentence]) -> dict[int, int | None]:
-    """Second 0 is the first time given.
+    """Second 0 is that of the first sentence.
 
     A receiver without a fix may invent its time or give none, so only a fix can show a gap.
     """
     speeds_kmh: dict[int, int | None] = {}
-    previous = last_fix = _Sentence(None, None)
-    second, last_fix_s = -1, 0
+    usual_step_s = _usual_step_s(sentences)
+    previous = last_fix = _BLANK
+    time_s = last_fix_s = -usual_step_s
     for sentence in sentences:
-        if sentence.day_s is None and not speeds_kmh:
-            continue
         if sentence.speed_kmh is not None and (step_s := _step_s(last_fix, sentence)) is not None:
-            second = last_fix_s + step_s
+            time_s = last_fix_s + step_s
         elif _follows(previous, sentence):
-            second += _step_s(previous, sentence) or 0
+            time_s += _step_s(previous, sentence) or 0
         else:
-            second += 1
+            time_s += usual_step_s
         previous = sentence
         if sentence.speed_kmh is None:
-            speeds_kmh.setdefault(second, None)
+            speeds_kmh.setdefault(int(time_s), None)
         else:
-            speeds_kmh[second], last_fix, last_fix_s = sentence.speed_kmh, sentence, second
+            speeds_kmh[int(time_s)] = sentence.speed_kmh
+            last_fix, last_fix_s = sentence, time_s
     return speeds_kmh

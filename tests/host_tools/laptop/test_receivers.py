@@ -92,6 +92,12 @@ def test_a_log_is_taken_only_with_a_recording(tmp_path):
             serial_port(str(path), playing=False)
 
 
+@pytest.mark.linux
+def test_a_file_under_dev_is_a_log_too(tmp_path):
+    with (tmp_path / "road").open("w") as file:
+        assert serial_port(f"/dev/fd/{file.fileno()}", playing=True) is None
+
+
 def test_a_played_log_gives_the_motion_of_its_replay_even_through_a_skip(monkeypatch, tmp_path):
     speeds = [50] * 30 + [0] * 30 + [40] * 20
     (tmp_path / "road").write_bytes(b"".join(map(burst, speeds, range(len(speeds)))))

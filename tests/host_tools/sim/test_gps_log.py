@@ -53,10 +53,10 @@ def stop(tmp_path):
     [
         ([(86_399, 1), (86_400, 1), (86_402, 1)], [0, 1, 3]),
         ([(10, 1), (11, 1), (5012, 1), (13, 1), (14, 1)], [0, 1, 2, 3, 4]),
-        ([(5000, 1), (11, 1), (12, 1)], [0, 1]),
+        ([(5000, 1), (11, 1), (12, 1)], [0, 1, 2]),
         ([(10, 1), (11, 1), (4010, 1), (4011, 1)], [0, 1, 4000, 4001]),
         ([(10, 1), (14, 1), (12, 1), (15, 1)], [0, 2, 4, 5]),
-        ([(None, None), (0, None), (1, None), (NOON_S, 1), (NOON_S + 1, 1)], [0, 1, 2, 3]),
+        ([(None, None), (0, None), (1, None), (NOON_S, 1), (NOON_S + 1, 1)], [0, 1, 2, 3, 4]),
         ([(500, 1), (501, 1), (0, None), (1, None), (509, 1), (510, 1)], [0, 1, 2, 3, 9, 10]),
         ([(10, 1), (11, 1), (None, None), (None, None), (14, 1), (15, 1)], [0, 1, 2, 3, 4, 5]),
     ],
@@ -74,6 +74,17 @@ def stop(tmp_path):
 def test_the_sentences_own_times_pace_the_log(tmp_path, sentences, seconds):
     log = read_gps_log(write(tmp_path, *(rmc(*each) for each in sentences)))
     assert sorted(log.speeds_kmh) == seconds
+
+
+@pytest.mark.parametrize("step_s", [0.2, 1, 2])
+def test_sentences_with_no_time_last_as_long_as_the_others(tmp_path, step_s):
+    untimed = [rmc(None, None)] * round(40 / step_s)
+    drive, last = (
+        [rmc(at, 30) for at in np.arange(*span, step_s)] for span in ((0, 99), (139, 144))
+    )
+    speeds_kmh = read_gps_log(write(tmp_path, *untimed, *drive, *untimed, *last)).speeds_kmh
+    first_fix_s = min(second for second, speed in speeds_kmh.items() if speed)
+    assert (first_fix_s, max(speeds_kmh)) == pytest.approx((40, 183), abs=1)
 
 
 def test_a_second_has_its_last_valid_speed_whatever_lies_between_the_sentences(tmp_path):
@@ -108,6 +119,14 @@ def test_a_gap_and_a_log_with_no_fix_are_noted(tmp_path):
     gap = read_gps_log(write(tmp_path, *(rmc(at, 1) for at in (0, 1, 200, 201))))
     assert "jump from 0:01 to 3:20" in gap.notes(220)[0] and not gap.notes(20)
     assert "no valid fix" in read_gps_log(write(tmp_path, rmc(0, None))).notes(1)[0]
+
+
+@pytest.mark.parametrize(("every_s", "known"), [(6, True), (7, False)])
+def test_so_is_one_whose_fixes_are_too_far_apart_to_give_the_motion(tmp_path, every_s, known):
+    log = write(tmp_path, *(rmc(at, 0) for at in range(0, 60, every_s)))
+    trip = cabpulse.replay_rr([1000] * 60, gps=log)
+    assert bool(of_receiver(trip)) == known
+    assert any("motion is never known" in note for note in trip.notes) != known
 
 
 @pytest.mark.parametrize("play", PLAYERS.values(), ids=PLAYERS)
