@@ -189,7 +189,7 @@ class _Drive:
         if port := self._plan.gps_port:
             return SerialReceiver(lambda: [port])
         if log := self._plan.gps_log:
-            return LogReceiver(log, lambda: self._box.program.loop.monitor.time_s)
+            return LogReceiver(log.speeds_kmh, lambda: self._box.program.loop.monitor.time_s)
         return None
 
     def _run(self, pacer: Pacer, screen: Screen, ending: Ending, lasting: list[str]) -> None:
@@ -212,14 +212,12 @@ class _Drive:
 
     def _troubles(self) -> list[str]:
         storage = self._storage
-        found = {
-            NO_SOUND: not self._speaker.works,
-            f"The log cannot be written: {storage.log_problem}.": storage.log_problem,
-            f"The shift cannot be stored in {state_folder()}: {storage.state_problem}.": (
-                storage.state_problem
-            ),
-        }
-        return [words for words, present in found.items() if present]
+        troubles = [] if self._speaker.works else [NO_SOUND]
+        if problem := storage.log_problem:
+            troubles.append(f"The log cannot be written: {problem}.")
+        if problem := storage.state_problem:
+            troubles.append(f"The shift cannot be stored in {state_folder()}: {problem}.")
+        return troubles
 
     def _key_help(self) -> str:
         keys = ["S: I feel sleepy"]

@@ -61,7 +61,7 @@ class LoggedBox:
             case drive_log.NAP:
                 self.refused_nap_ms = None if loop.ask_for_nap() else entry.time_ms
             case drive_log.SPEED:
-                port.receiver.take(*entry.values)
+                port.receiver.add(*entry.values)
             case drive_log.CLOCK:
                 port.clock = entry.values
             case drive_log.PAUSE:

@@ -35,8 +35,8 @@ class Pacer:
         keyboard: Keyboard | None,
         log: Callable[[bytes], None],
         end_ms: int,
-        receiver: "Receiver | None" = None,
-        may_skip: bool = False,
+        receiver: "Receiver | None",
+        may_skip: bool,
     ) -> None:
         """`may_skip` is for a drive whose every input is played, and so can be hurried."""
         self.end_ms = end_ms

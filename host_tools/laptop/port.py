@@ -16,6 +16,7 @@ from edge.timebase import CLOCK_MASK
 from host_tools.recordings.formats import drive_log
 from host_tools.recordings.formats.drive_log import Entry, Header
 from host_tools.sim.direct import PlainSource
+from host_tools.sim.gps_log import LogReceiver
 
 if TYPE_CHECKING:
     from edge.port_contract import Source
@@ -73,31 +74,6 @@ class _Radio:
         pass
 
 
-class LoggedReceiver:
-    """A `Receiver` that gives the speeds of a log. It sets no clock, as a laptop has its own."""
-
-    def __init__(self) -> None:
-        self.speed_kmh: int | None = None
-        self.utc_s: int | None = None
-        self.detail = ""
-        self._unread = False
-
-    def take(self, speed_kmh: int | None) -> None:
-        self.speed_kmh = speed_kmh
-        self._unread = True
-
-    def poll(self) -> bool:
-        unread = self._unread
-        self._unread = False
-        return unread
-
-    def offset_s(self, utc_s: int) -> None:
-        return None
-
-    def close(self) -> None:
-        pass
-
-
 class _PlayedSource(PlainSource):
     """A `Source` of the beats and seconds that were found in a recording."""
 
@@ -130,7 +106,7 @@ class LaptopPort:
         self.clock = header.clock  # as it stood, or would have stood, at the start
         self.button: bool | None = False  # None once the terminal has gone
         self.signal: list[Entry] = []
-        self.receiver = LoggedReceiver()
+        self.receiver = LogReceiver({}, self._monitor_s)
         self._has_receiver = header.gps
         self._on_buzzer = on_buzzer
         self.buzzing = False
@@ -146,7 +122,10 @@ class LaptopPort:
     def wall_clock(self) -> tuple[int, int, str]:
         """By the monitor's seconds, which lag while it catches up after the laptop has slept."""
         utc_s, offset_s = self.clock
-        return utc_s + (self._monitor.time_s if self._monitor else 0), offset_s, "host"
+        return utc_s + self._monitor_s(), offset_s, "host"
+
+    def _monitor_s(self) -> int:
+        return self._monitor.time_s if self._monitor else 0
 
     def open_source(self, settings: dict[str, Any], monitor: Monitor, sink: Sink) -> "Source":
         self._monitor = monitor
@@ -154,7 +133,7 @@ class LaptopPort:
             return StrapSource(settings["source.strap"], monitor, _Radio(self))
         return _PlayedSource(monitor, self)
 
-    def open_receiver(self, settings: dict[str, Any]) -> LoggedReceiver | None:
+    def open_receiver(self, settings: dict[str, Any]) -> LogReceiver | None:
         return self.receiver if self._has_receiver else None
 
     def open_pins(self, settings: dict[str, Any]) -> "LaptopPort":

@@ -59,7 +59,7 @@ def stored_lead(
     return EcgRecording(path.stem, (path,), channel or "ECG", fs, len(counts), read, kind=kind)
 
 
-def rr_recording(rr_ms: ArrayLike, name: str = "RR") -> BeatRecording:
+def rr_recording(rr_ms: ArrayLike) -> BeatRecording:
     """Consecutive intervals in milliseconds, with the first beat at time 0."""
     intervals = _series(rr_ms, "rr_ms")
     bad = np.flatnonzero(~(np.isfinite(intervals) & (intervals > 0)))
@@ -70,4 +70,4 @@ def rr_recording(rr_ms: ArrayLike, name: str = "RR") -> BeatRecording:
         raise InputError(f"The median interval is {median:g}, not a heartbeat in milliseconds.")
     times_s = np.r_[0, np.cumsum(intervals)] / 1000
     check_duration("rr_ms", times_s[-1])
-    return BeatRecording(name, (), times_s, np.arange(len(times_s)) == 0, float(times_s[-1]))
+    return BeatRecording("RR", (), times_s, np.arange(len(times_s)) == 0, float(times_s[-1]))

@@ -23,8 +23,7 @@ def replay_log(
     logged_source = {key: log.header.settings[key] for key in ("source.type", "source.strap")}
     header = replace(log.header, settings=settings | logged_source)
     if scene.start_utc_s is not None:
-        scene = replace(scene, slept=scene.slept or _last_sleep(header))
-        header, scene = _dated(header, scene, scene.start_utc_s % DAY_S)
+        header, scene = _at_time_of_day(header, scene, scene.start_utc_s % DAY_S)
     box = LoggedBox(header, scene=scene, found=found)
     *_, end = log.entries
     waiting = deque(entry for entry in log.entries if entry.kind != END)
@@ -48,9 +47,10 @@ def _last_sleep(header: Header) -> Span | None:
     return local_span(told, offset_s) if told and utc_s - told[1] < DAY_S else None
 
 
-def _dated(header: Header, scene: Scene, day_s: int) -> tuple[Header, Scene]:
-    """Both start at this second of the day."""
+def _at_time_of_day(header: Header, scene: Scene, day_s: int) -> tuple[Header, Scene]:
+    """Move the start to this second of the day. The last sleep keeps its times of day."""
+    midnight_s = (header.clock[0] // DAY_S + _DAYS_LATER) * DAY_S
+    scene = replace(scene, start_utc_s=midnight_s + day_s, slept=scene.slept or _last_sleep(header))
     hour, minute = divmod(day_s // 60, 60)
     started = header.started.replace(hour=hour, minute=minute, second=0)
-    midnight_s = (header.clock[0] // DAY_S + _DAYS_LATER) * DAY_S
-    return replace(header, started=started), replace(scene, start_utc_s=midnight_s + day_s)
+    return replace(header, started=started), scene

@@ -56,19 +56,19 @@ class Cab:
         """Give a new monitor the time of day and the last sleep."""
         self._monitor = monitor
         if reading := self.wall_clock():
-            monitor.clock.set(*reading)
+            utc_s, offset_s, source = reading
+            monitor.clock.set(utc_s, offset_s, source)
             if self._scene.slept:
-                monitor.sleep.tell(*last_sleep(self._scene.slept, reading[0], reading[1] or 0))
+                monitor.sleep.tell(*last_sleep(self._scene.slept, utc_s, offset_s or 0))
             while monitor.sleep.catch_up():
                 pass
 
     def wall_clock(self) -> tuple[int, int | None, str] | None:
         """The scene's clock counts as synchronised, so that no host's time replaces it."""
-        start_s = self._scene.start_utc_s
-        if start_s is None:
-            return self._port.wall_clock()
-        if self._monitor is None:  # a stored shift was dated by the port's own clock, if it has one
-            return self._port.wall_clock() or (start_s, 0, "synchronised")
+        start_s, own = self._scene.start_utc_s, self._port.wall_clock()
+        # Until `begin`, the port's own clock wins, since a stored shift was dated by it.
+        if start_s is None or (own and self._monitor is None):
+            return own
         return start_s + self._time_s(), 0, "synchronised"
 
     def open_source(self, settings: "Settings", monitor: Monitor, sink: Sink) -> "Source":
@@ -76,7 +76,7 @@ class Cab:
 
     def open_receiver(self, settings: "Settings") -> "Receiver | None":
         if self._scene.gps:
-            return LogReceiver(self._scene.gps, self._time_s)
+            return LogReceiver(self._scene.gps.speeds_kmh, self._time_s)
         return self._port.open_receiver(settings)
 
     def open_pins(self, settings: "Settings") -> "Pins":

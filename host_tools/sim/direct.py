@@ -18,7 +18,6 @@ from edge.timebase import (
     TICKS_PER_S,
 )
 from host_tools.recordings.model import BeatRecording, EcgRecording, Recording
-from host_tools.sim.cab import Cab
 from host_tools.sim.clock import SECOND_NS
 from host_tools.sim.converter import OPEN
 from host_tools.sim.rig import Chunks, OnPin, Rig, refuse_if_at_fault
@@ -38,13 +37,15 @@ def run_direct(
 ) -> None:
     """As `run_ecg`, but the box takes one step a second unless a sound or a press is under way."""
     rig = Rig(on_pin=on_pin)
-    cab = Cab(rig.port, scene, lambda: rig.time_s)
+    cab = rig.cab(scene)
     rig.port.make_source = lambda monitor: Playback(recording, settings, monitor, cab.now_s)
-    clock, driver, end_ns = rig.clock, cab.driver, round(recording.duration_s * SECOND_NS)
+    clock, driver = rig.clock, cab.driver
+    end_ns = round(recording.duration_s * SECOND_NS)
     with closing(cab.start_loop(settings, sink)) as loop:
         while clock.now_ns < end_ns:
-            wait_ms, next_second = loop.step(), clock.now_ns // SECOND_NS + 1
+            wait_ms = loop.step()
             refuse_if_at_fault(loop)
+            next_second = clock.now_ns // SECOND_NS + 1
             next_ns = min(next_second * SECOND_NS, end_ns)
             sounding = rig.time_s < driver.quiet_from_s or loop.monitor.alerts.calling()
             if sounding or (settings["alerts.button"] and driver.next_press_s < next_second):
@@ -140,13 +141,14 @@ def _beat_seconds(recording: BeatRecording, monitor: Monitor) -> Iterator[None]:
     is_gap = np.diff(times_s, prepend=0, append=duration_s) > _LONGEST_INTERVAL_S
     is_gap[1:-1] |= recording.after_gap[1:]
     beating = (np.diff(counts, prepend=0) > 0) | ~is_gap[counts]
-    beat, added = Beat(), 0
+    beat = Beat()
 
     def add_beats(start: int, stop: int) -> None:
         for index in range(start, stop):
             beat.ticks, beat.after_gap = ticks[index], after_gap[index]
             monitor.add_beat(beat)
 
+    added = 0
     for count, has_heart in zip(counts.tolist(), beating.tolist(), strict=True):
         add_beats(added, count)
         added = count

@@ -28,35 +28,44 @@ class Driver:
     def __init__(self, scene: Scene, now_s: Callable[[], float]) -> None:
         self._unresponsive = scene.unresponsive
         self._now_s = now_s
-        # The start and end of each press that is not over. One at 0 is down from power-up.
-        self._presses = [
-            (start_s or -math.inf, start_s + held_s) for start_s, held_s in scene.presses
-        ]
-        self.next_press_s = self._presses[0][0] if self._presses else math.inf  # or this press's
+        # The start and end of each press that is not over, in order. The last one never comes.
+        self._presses = [(start_s, start_s + held_s) for start_s, held_s in scene.presses]
+        self._presses.append((math.inf, math.inf))
         self.quiet_from_s = sum(patterns.START_CHIRP) / 1000 + _SETTLING_S
+
+    @property
+    def next_press_s(self) -> float:
+        """When the next press begins, or the present one began."""
+        return self._presses[0][0]
 
     def hear(self, pattern: tuple[int, ...]) -> None:
         now_s = self._now_s()
         self.quiet_from_s = now_s + sum(pattern) / 1000 + _SETTLING_S
-        waking_s = next(
-            (end_s for start_s, end_s in self._unresponsive if start_s < int(now_s) < end_s), now_s
-        )
+        waking_s = self._waking_s(now_s)
         if pattern in _ANSWERED and waking_s == now_s:
             self._press(now_s + _REACTION_S)
         elif pattern in _ALARMS and waking_s < math.inf:
             self._press(waking_s)
 
     def finger_down(self) -> bool:
-        now_s, presses = self._now_s(), self._presses
-        if now_s < self.next_press_s:
-            return False
-        while presses and presses[0][1] + _SETTLING_S <= now_s:
-            del presses[0]
-        self.next_press_s = presses[0][0] if presses else math.inf
-        return any(start_s <= now_s < end_s for start_s, end_s in presses[:3])
+        now_s = max(0, self._now_s())  # so a press at 0 is down from power-up
+        while self._presses[0][1] + _SETTLING_S <= now_s:
+            del self._presses[0]
+        return self._has_press(now_s, now_s)
+
+    def _waking_s(self, now_s: float) -> float:
+        """The first time from now at which the driver responds."""
+        for start_s, end_s in self._unresponsive:
+            if start_s < int(now_s) < end_s:
+                return end_s
+        return now_s
+
+    def _has_press(self, from_s: float, until_s: float) -> bool:
+        for start_s, end_s in self._presses:
+            if end_s > from_s:
+                return start_s <= until_s
+        return False
 
     def _press(self, at_s: float) -> None:
-        now_s, clear_until_s = self._now_s(), at_s + PRESS_S + _GIVES_WAY_S
-        if not any(start_s < clear_until_s and end_s > now_s for start_s, end_s in self._presses):
+        if not self._has_press(self._now_s(), at_s + PRESS_S + _GIVES_WAY_S):
             insort(self._presses, (at_s, at_s + PRESS_S))
-            self.next_press_s = self._presses[0][0]

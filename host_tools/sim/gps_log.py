@@ -1,7 +1,7 @@
 """An NMEA log as a GPS receiver. The box's own parser reads it, so no position is kept."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -65,18 +65,21 @@ class LogReceiver:
     utc_s: int | None = None
     detail = "played from a log"
 
-    def __init__(self, log: GpsLog, time_s: Callable[[], int]) -> None:
-        """`time_s` gives the monitor's second."""
+    def __init__(self, speeds_kmh: Mapping[int, int | None], time_s: Callable[[], int]) -> None:
+        """`speeds_kmh` is as in `GpsLog`, and `time_s` gives the monitor's second."""
         self.speed_kmh: int | None = None
-        self._speeds_kmh = log.speeds_kmh
+        self._unread = dict(speeds_kmh)
         self._time_s = time_s
-        self._given_s = -1
+
+    def add(self, speed_kmh: int | None) -> None:
+        """One more reading, in the present second."""
+        self._unread[self._time_s()] = speed_kmh
 
     def poll(self) -> bool:
         second = self._time_s()
-        if second == self._given_s or second not in self._speeds_kmh:
+        if second not in self._unread:
             return False
-        self._given_s, self.speed_kmh = second, self._speeds_kmh[second]
+        self.speed_kmh = self._unread.pop(second)
         return True
 
     def offset_s(self, utc_s: int) -> None:

@@ -110,6 +110,9 @@ class Rig:
     def buzzer_high(self) -> bool:
         return self.board.buzzer_high
 
+    def cab(self, scene: Scene) -> Cab:
+        return Cab(self.port, scene, lambda: self.time_s)
+
     def press_button(self, down: bool) -> None:
         self.board.button_down = down
 
@@ -144,7 +147,7 @@ def run_ecg(
     rig = Rig(chunks, on_pin=on_pin)
     rig.port.sampler_class = _ReplaySampler
     rig.zero_ns = _NOT_YET_NS  # the scene begins with the chip's first sample
-    with closing(Cab(rig.port, scene, lambda: rig.time_s).start_loop(settings, sink)) as loop:
+    with closing(rig.cab(scene).start_loop(settings, sink)) as loop:
         while rig.chip.origin_ns is None:
             rig.port.idle(1)
             loop.step()

@@ -28,7 +28,7 @@ NO_BUTTON_NOTE = "No button is fitted, so nobody is asked and no press counts. S
 
 _LEAST_GAP_S = 0.1  # the box reads the button every 50 ms, and believes two readings
 _LATEST_S = 10**7
-_ALWAYS = ((-math.inf, math.inf),)
+_NEVER_ANSWERS = ((-math.inf, math.inf),)
 
 FIRST_DAY_S = 365 * DAY_S  # a simulated clock has no real date
 
@@ -43,7 +43,7 @@ class Scene:
     """Times are in seconds from the start of the input."""
 
     # The driver answers nothing in the whole seconds that lie strictly between two such times.
-    unresponsive: tuple[tuple[float, float], ...] = _ALWAYS
+    unresponsive: tuple[tuple[float, float], ...] = _NEVER_ANSWERS
     start_utc_s: int | None = None  # the box's clock, in a zone with no offset from UTC
     slept: Span | None = None
     presses: tuple[Press, ...] = ()
@@ -67,20 +67,23 @@ class Scene:
         notes = []
         clock = own_clock if self.start_utc_s is None else (self.start_utc_s, 0)
         if clock and (self.slept or self.start_utc_s is not None):
-            sleep, *warnings = sleep_notes(self.slept, settings["sleep.usual"])
-            if self.slept:
-                awake_h = (clock[0] - last_sleep(self.slept, *clock)[1]) / 3600
-                sleep += f" It ended at {hh_mm(self.slept[1])}, {awake_h:.1f} h before."
-            if not settings["sleep.model"]:
-                sleep = "That changes nothing, since sleep.model is off."
-            notes += [f"The clock starts at {hh_mm(sum(clock) // 60)}. {sleep}", *warnings]
-        if (self.presses or self.unresponsive != _ALWAYS) and not settings["alerts.button"]:
+            notes += self._clock_notes(settings, *clock)
+        if (self.presses or self.unresponsive != _NEVER_ANSWERS) and not settings["alerts.button"]:
             notes.append(NO_BUTTON_NOTE)
         if late := [press.start_s for press in self.presses if press.start_s >= duration_s]:
             notes.append(
                 f"The input ends at {duration_s:.0f} s, before the press at {late[0]:g} s."
             )
         return notes + (self.gps.notes(duration_s) if self.gps else [])
+
+    def _clock_notes(self, settings: dict[str, Any], utc_s: int, offset_s: int) -> list[str]:
+        sleep, *warnings = sleep_notes(self.slept, settings["sleep.usual"])
+        if not settings["sleep.model"]:
+            sleep = "That changes nothing, since sleep.model is off."
+        elif self.slept:
+            _, woke_s = last_sleep(self.slept, utc_s, offset_s)
+            sleep += f" It ended at {hh_mm(self.slept[1])}, {(utc_s - woke_s) / 3600:.1f} h before."
+        return [f"The clock starts at {hh_mm((utc_s + offset_s) // 60)}. {sleep}", *warnings]
 
 
 NO_SCENE = Scene()
@@ -97,11 +100,11 @@ def parse_scene(
     if answer_until is not None and not answer_until >= 0:
         raise InputError(f"--answer-until is {answer_until:g}, but must be 0 or more seconds.")
     return Scene(
-        _ALWAYS if answer_until is None else ((answer_until, math.inf),),
-        None if clock is None else FIRST_DAY_S + 60 * parse_clock(clock),
-        None if slept is None else parse_slept(slept),
-        parse_presses(press),
-        None if gps is None else read_gps_log(gps),
+        unresponsive=_NEVER_ANSWERS if answer_until is None else ((answer_until, math.inf),),
+        start_utc_s=None if clock is None else FIRST_DAY_S + 60 * parse_clock(clock),
+        slept=None if slept is None else parse_slept(slept),
+        presses=parse_presses(press),
+        gps=None if gps is None else read_gps_log(gps),
     )
 
 
@@ -125,11 +128,9 @@ def parse_presses(specs: PressSpec | Iterable[PressSpec] | None) -> tuple[Press,
 
 def _press(spec: Any) -> Press:
     """With a length of 0 if none is given."""
+    parts = spec.split(":") if isinstance(spec, str) else spec
     try:
-        parts = (
-            spec.split(":") if isinstance(spec, str) else [spec] if isinstance(spec, Real) else spec
-        )
-        start_s, *held = map(float, parts)
+        start_s, *held = map(float, [spec] if isinstance(spec, Real) else parts)
     except (TypeError, ValueError, OverflowError):
         start_s, held = math.nan, []
     if not 0 <= start_s <= _LATEST_S or len(held) > 1 or not all(0 < s <= _LATEST_S for s in held):

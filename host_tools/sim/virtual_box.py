@@ -22,7 +22,6 @@ from edge.records import Sink
 from edge.timebase import SAMPLE_RATE_HZ
 from host_tools.errors import InputError
 from host_tools.recordings.model import EcgRecording, Floats, Recording
-from host_tools.sim.cab import Cab
 from host_tools.sim.fault_plan import Switch
 from host_tools.sim.rig import Rig
 from host_tools.sim.scene import NO_BUTTON_NOTE, NO_SCENE, Scene
@@ -94,7 +93,7 @@ def simulate(
         stack.callback(pty.close)
         rig = Rig(_chunks(recording), PosixDisk(state_dir), pty)
         scene = _dated(scene, state_dir)
-        program = Cab(rig.port, scene, lambda: rig.time_s).start_program(_Narrator(say))
+        program = rig.cab(scene).start_program(_Narrator(say))
         stack.callback(program.close)
         stack.enter_context(_linked(link, pty.device))
         say(f"A simulated box is on {link}. Try `cabpulse live --port {link}`; Ctrl-C ends it.")

@@ -36,7 +36,8 @@ def naps(trip: TripRecord) -> list[Period]:
 
 def _periods(trip: TripRecord, name: str, cause: str) -> list[Period]:
     """Each lasts from an event of this name and cause to one of another cause, or to the end."""
-    found, start_s = [], None
+    found = []
+    start_s = None
     for event in trip.events:
         if event.event != name:
             continue
@@ -61,15 +62,15 @@ def breaks(trip: TripRecord) -> list[Period]:
     drives = moving(trip)
     found: list[Period] = []
     for counted_s in (event.time_s for event in trip.events if event.event == "break"):
-        earlier_s = [drive.end_s for drive in drives if drive.end_s <= counted_s]
-        later_s = [drive.start_s for drive in drives if drive.start_s >= counted_s]
-        start_s = max([0.0, counted_s - BREAK_S, *earlier_s])
+        arrivals_s = [drive.end_s for drive in drives if drive.end_s <= counted_s]
+        departures_s = [drive.start_s for drive in drives if drive.start_s >= counted_s]
+        start_s = max([0.0, counted_s - BREAK_S, *arrivals_s])
         end_s = counted_s
         for rest in rests:
             if rest.start_s <= end_s < rest.end_s:
                 end_s = rest.end_s
-        end_s = min([end_s, trip.duration_s, *later_s])
-        if found and start_s <= found[-1].end_s:
+        end_s = min([end_s, trip.duration_s, *departures_s])
+        if found and start_s <= found[-1].end_s:  # the box counted one rest twice
             start_s = found.pop().start_s
         found.append(Period(start_s, end_s))
     return found

@@ -95,9 +95,7 @@ def _listed(periods: list[motion.Period]) -> list[dict[str, float]]:
     return [{"start_s": round(start, 3), "end_s": round(end, 3)} for start, end in periods]
 
 
-def _motion_lines(vehicle: dict[str, Any] | None) -> list[str]:
-    if vehicle is None:
-        return []
+def _motion_lines(vehicle: dict[str, Any]) -> list[str]:
     names = (records.MOVING, records.STANDING, records.UNKNOWN)
     times = ", ".join(f"{name} {span(vehicle[f'{name}_s'])}" for name in names)
     breaks = ", ".join(
@@ -148,17 +146,20 @@ def describe(trip: TripRecord) -> str:
     ]
     states = ", ".join(f"{state} {span(time_s)}" for state, time_s in facts["state_s"].items())
     kss = trip.windows["kss"][np.isfinite(trip.windows["kss"])]
-    lines = [
-        f"{trip.name}: {span(trip.duration_s)}, {facts['usable_share']:.0%} usable",
-        *([trip.recording.description] if trip.replayed and trip.recording else []),
-        "Heart:  " + (", ".join(measures) or "not measured"),
-        "States: " + (states or "none, as it holds no whole 10 s window"),
-        *_motion_lines(facts["motion"]),
-        *([f"Checks: {checks_in_words(facts)} answered"] if facts["checks"] else []),
-        *([f"Sleepy: {', '.join(map(clock, facts['sleepy_s']))}"] if facts["sleepy_s"] else []),
-        *([f"Sleepiness: up to {rating_in_words(kss.max())}"] if len(kss) else []),
-        f"Alerts: {len(facts['alerts']) or 'none'}",
-    ]
+    lines = [f"{trip.name}: {span(trip.duration_s)}, {facts['usable_share']:.0%} usable"]
+    if trip.replayed and trip.recording:
+        lines.append(trip.recording.description)
+    lines.append("Heart:  " + (", ".join(measures) or "not measured"))
+    lines.append("States: " + (states or "none, as it holds no whole 10 s window"))
+    if facts["motion"]:
+        lines += _motion_lines(facts["motion"])
+    if facts["checks"]:
+        lines.append(f"Checks: {checks_in_words(facts)} answered")
+    if facts["sleepy_s"]:
+        lines.append(f"Sleepy: {', '.join(map(clock, facts['sleepy_s']))}")
+    if len(kss):
+        lines.append(f"Sleepiness: up to {rating_in_words(kss.max())}")
+    lines.append(f"Alerts: {len(facts['alerts']) or 'none'}")
     for alert in facts["alerts"][:_ALERTS_LISTED]:
         lines.append(f"  {clock(alert['time_s']):>8}  {alert['kind']}: {alert['reason']}")
     if len(facts["alerts"]) > _ALERTS_LISTED:

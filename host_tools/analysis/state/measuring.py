@@ -16,8 +16,8 @@ from host_tools.replay.player import play
 from host_tools.sim.scene import NO_SCENE, Scene
 from host_tools.trip.events import Event
 from host_tools.trip.journal_file import read_journal
+from host_tools.trip.record import WINDOW_STEP_S
 from host_tools.trip.recorder import Recorder
-from host_tools.trip.summary import WINDOW_STEP_S
 
 # The 30 s heart rate leads the 2 min one by about three times its change over 20 s. On four
 # recordings this estimate had the right size, and a correlation of 0.6 to 0.75 with the true lead.

@@ -18,12 +18,11 @@ from edge.monitor import Monitor
 from edge.records import AWAKE, DROWSY, STRESS, Sink, Window
 from host_tools.analysis.state.measuring import Measured
 from host_tools.analysis.study.opening import Labelled
-from host_tools.sim.cab import Cab
 from host_tools.sim.clock import SECOND_NS
 from host_tools.sim.rig import Rig
 from host_tools.sim.scene import FIRST_DAY_S, Scene
 from host_tools.trip.events import Event, coded
-from host_tools.trip.summary import WINDOW_STEP_S
+from host_tools.trip.record import WINDOW_STEP_S
 
 # What guides the box to its prompts.
 HEART, TIME, SLEEP, SLEEP_AND_HEART = "heart", "time", "sleep", "sleep+heart"
@@ -101,9 +100,11 @@ class _Listener(Sink):
     def on_sound(self, pattern: tuple[int, ...]) -> None:
         """Each sound ends the one before it."""
         now_s = self._rig.time_s
-        left_ms, on_ms = 1000 * (now_s - self.sounded_s), 0.0
+        left_ms = 1000 * (now_s - self.sounded_s)
+        on_ms = 0.0
         for part, duration_ms in enumerate(self._playing):
-            on_ms += 0 if part % 2 else max(0, min(duration_ms, left_ms))
+            if part % 2 == 0:  # a pattern is a beep, a pause, a beep and so on
+                on_ms += max(0, min(duration_ms, left_ms))
             left_ms -= duration_ms
         self.heard.sounds.append((int(self.sounded_s), on_ms / 1000))
         self.sounded_s = now_s
@@ -129,7 +130,8 @@ def rerun(
 ) -> Heard:
     """With a `phase`, that share of each timer's period has passed when the driver arrives."""
     rig = Rig()
-    cab, listener = Cab(rig.port, scene, lambda: rig.time_s), _Listener(rig)
+    cab = rig.cab(scene)
+    listener = _Listener(rig)
     monitor = _StoredMonitor(measured, settings, SoundTap(listener, cab.driver.hear))
     if guide in (TIME, SLEEP):
         monitor.judge = Timer(settings, guide, phase or 0)  # type: ignore[assignment]

@@ -14,7 +14,7 @@ from host_tools.analysis.state.rerun import SLEEP, SLEEP_AND_HEART, TIME, rerun
 from host_tools.analysis.study.labels import AWAKE, DROWSY, FEWEST_CHECKS, LEARNING_S, Labels, Mask
 from host_tools.recordings.model import Floats
 from host_tools.sim.scene import NO_SCENE, Scene
-from host_tools.trip.summary import WINDOW_STEP_S
+from host_tools.trip.record import WINDOW_STEP_S
 
 _CHECK_WEIGHT = WINDOW_S // WINDOW_STEP_S  # a check has one window, where a mark is in this many
 
@@ -49,7 +49,7 @@ def window_scores(
         by_rule[rule] = np.array([window.drowsiness_milli for window in usable], float)
     by_rule[TIME] = end_s.astype(float)
     if scene.start_utc_s is not None:
-        rerun(measured, settings | {"sleep.model": True}, scene)
+        rerun(measured, settings | {"sleep.model": True}, scene)  # sets each window's rating
         by_rule[SLEEP] = np.array([window.kss_milli for window in usable], float)
     return WindowScores(
         by_rule,

@@ -24,8 +24,5 @@ def _joined(row: re.Match[str]) -> str:
 
 def _is_another_row(line: str, first: str) -> bool:
     """Two stray quotes, such as ditto marks, must not swallow the rows between them."""
-    return line[:1].isdigit() and _separators(line) == _separators(first) != []
-
-
-def _separators(line: str) -> list[str]:
-    return re.findall(f"[{_SEPARATORS}]", line)
+    separators, of_first = (re.findall(f"[{_SEPARATORS}]", text) for text in (line, first))
+    return line[:1].isdigit() and bool(separators) and separators == of_first

@@ -104,7 +104,7 @@ def test_a_played_log_gives_the_motion_of_its_replay_even_through_a_skip(monkeyp
     rr_ms = [780 + n * 37 % 60 for n in range(150)]
     feed = RecordingFeed(rr_recording(rr_ms), defaults())
     receiver = LogReceiver(
-        read_gps_log(tmp_path / "road"), lambda: drive.box.program.loop.monitor.time_s
+        read_gps_log(tmp_path / "road").speeds_kmh, lambda: drive.box.program.loop.monitor.time_s
     )
     drive = VirtualDrive(monkeypatch, feed, [(3, "f")], receiver=receiver)
     played = drive.run(120).finish()

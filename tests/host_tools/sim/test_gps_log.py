@@ -10,7 +10,6 @@ import pytest
 import cabpulse
 from edge.records import Sink
 from host_tools.errors import InputError
-from host_tools.sim.cab import Cab
 from host_tools.sim.gps_log import read_gps_log
 from host_tools.sim.scene import parse_scene
 from host_tools.sim.synthetic import synthetic_beats, synthetic_ecg
@@ -160,7 +159,7 @@ def test_no_position_reaches_any_output(tmp_path, stop):
 def test_nor_the_status_or_the_disk_of_a_simulated_box(tmp_path, stop):
     box = Bench(tmp_path / "state")
     box.program.close()
-    cab = Cab(box.rig.port, parse_scene(gps=stop), lambda: box.rig.time_s)
+    cab = box.rig.cab(parse_scene(gps=stop))
     box.program = cab.start_program(Sink())
     status = box.run(30).request("status")
     box.program.close()
