@@ -16,12 +16,18 @@ def families(trees: Mapping[str, ast.Module]) -> list[list[ast.ClassDef]]:
     return groups
 
 
+def is_closed(family: list[ast.ClassDef]) -> bool:
+    """Whether it has no decorator and no base from elsewhere. An exception has such a base."""
+    names = {node.name for node in family}
+    bases = (base for node in family for base in node.bases)
+    has_own_bases = all(isinstance(base, ast.Name) and base.id in names for base in bases)
+    return has_own_bases and not any(node.decorator_list for node in family)
+
+
 def private_attributes(
-    trees: Mapping[str, ast.Module], owner_of: Mapping[ast.AST, ast.AST]
+    nodes: list[ast.AST], groups: list[list[ast.ClassDef]], owner_of: Mapping[ast.AST, ast.AST]
 ) -> set[str]:
     """Those that are only reached through a `self` whose family is known."""
-    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
-    groups = families(trees)
     # A class that is handed on may get unknown heirs, or its methods another class's object.
     plain_uses = {base for group in groups for node in group for base in node.bases}
     plain_uses |= {node.func for node in nodes if isinstance(node, ast.Call)}
@@ -32,7 +38,7 @@ def private_attributes(
     }
     through_self: set[ast.AST] = set(replaced)
     for group in groups:
-        if not any(node.name in handed_on or node.decorator_list for node in group):
+        if is_closed(group) and not any(node.name in handed_on for node in group):
             for node in group:
                 through_self.update(members(node), _through_self(node, owner_of))
     attributes = [

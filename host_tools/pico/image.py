@@ -15,7 +15,7 @@ from edge.ports.rp2.tracebacks import LONG_NAMES_FILE
 from host_tools.errors import CabpulseError
 from host_tools.pico.link import after_its_needs
 from host_tools.pico.minify import shrink
-from host_tools.pico.syntax import source_of, strip
+from host_tools.pico.syntax import is_interned, source_of, strip
 
 # A board holds the firmware in one of these, and an update goes into the other.
 FOLDERS = ("/firmware-a", "/firmware-b")
@@ -24,8 +24,7 @@ BLOCK_BYTES = 4096  # littlefs gives whole blocks to a file, and two to a folder
 _FIRMWARE = "edge.ports.rp2.firmware"
 _NOT_ON_A_PICO = ("edge.ports.linux", "edge.strap")
 _FOLDER_LINE = re.compile(rb'^FOLDER = "(/firmware-[ab])"', re.MULTILINE)
-# The compiler interns shorter texts by itself, and MicroPython cannot intern longer ones.
-_INTERNED_BYTES = range(11, 256)
+_SHORT_TEXT_BYTES = 10  # the compiler interns these by itself
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ def _texts(source: str) -> Iterator[bytes]:
     """A line for each of the texts that the loader is to intern."""
     values = (node.value for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant))
     for text in dict.fromkeys(value for value in values if isinstance(value, str)):
-        if len(text.encode()) in _INTERNED_BYTES and "\n" not in text:
+        if is_interned(text) and len(text.encode()) > _SHORT_TEXT_BYTES:
             yield text.encode() + b"\n"
 
 

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from host_tools.pico.built_in_names import built_in_names
+from host_tools.pico.constants import write_out_constants
 from host_tools.pico.link import LOAD, Linker, after_its_needs
+from host_tools.pico.loading import check_loading
 from host_tools.pico.machine_code import take_marked, to_viper
 from host_tools.pico.reflection import names_in_texts
 from host_tools.pico.short_names import Renamed, shorten
@@ -37,14 +39,20 @@ def shrink(sources: Mapping[str, str], first: str, machine_code: bool = False) -
     linker = Linker(trees)
     linker.link(first)
     trees = {name: trees[name] for name in linker.needs}
+    at_start = after_its_needs(first, linker.needs)
+    check_loading(trees, at_start)
+    in_order = dict.fromkeys(m for name in trees for m in after_its_needs(name, linker.needs))
+    write_out_constants([trees[name] for name in in_order])
     if _SETTINGS in trees:
         _drop_help(trees)
     entry = f"{_ENTRY}@{first}"
     in_texts = names_in_texts(trees)
     if FORGET in trees:
         roots = in_texts | built_in_names()
-        trees[FORGET] = forgetting_module(trees, after_its_needs(first, linker.needs), entry, roots)
+        trees[FORGET] = forgetting_module(trees, at_start, entry, roots)
     names = shorten(trees, in_texts, [entry, LOAD])
+    if linker.symbols_of(first).get(_ENTRY) != entry:
+        raise Unlinkable(first, trees[first], f"the first module must define {_ENTRY}")
     for tree in trees.values():
         _drop_class_names(tree)
     return Shrunk({name: source_of(tree) for name, tree in trees.items()}, linker.needs, names)

@@ -7,49 +7,37 @@ import ast
 import re
 from collections.abc import Iterator, Mapping
 
-from host_tools.pico.link import RARE_MODULES, source_name
-from host_tools.pico.scopes import is_read, name_of, owners
+from host_tools.pico.link import RARE_MODULES, is_linked, source_name
+from host_tools.pico.scopes import definitions, is_read, name_of, owners
 from host_tools.pico.syntax import Unlinkable, constant_value
 
-_TAKE_A_NAME = (
-    "getattr",
-    "setattr",
-    "hasattr",
-    "delattr",
-    "namedtuple",
-)  # as their second argument
+# Each of these takes names as its second argument.
+_TAKE_A_NAME = ("getattr", "setattr", "hasattr", "delattr", "namedtuple")
 # Each of these shows a name as a text, or reaches a class or its methods without naming it.
 _REFUSED_GLOBALS = (
     "classmethod", "compile", "dir", "eval", "exec", "globals", "help", "locals", "type", "vars",
     "__doc__", "__import__", "__name__", "__package__", "modules@sys",
 )  # fmt: skip
 _REFUSED_ATTRIBUTES = (
-    "__bases__", "__class__", "__code__", "__delattr__", "__dict__", "__func__", "__getattr__",
-    "__globals__", "__module__", "__name__", "__new__", "__qualname__", "__set_name__",
-    "__setattr__", "modules",
+    "__bases__", "__class__", "__code__", "__delattr__", "__dict__", "__func__", "__get__",
+    "__getattr__", "__globals__", "__module__", "__name__", "__new__", "__qualname__",
+    "__set_name__", "__setattr__", "modules",
 )  # fmt: skip
 
 
 def names_in_texts(trees: Mapping[str, ast.Module]) -> set[str]:
     """The modules are linked."""
-    definitions: dict[str, list[ast.stmt]] = {}
-    for tree in trees.values():
-        for node in tree.body:
-            for part in [node] if name_of(node) else ast.walk(node):
-                if name_of(part) and not is_read(part):
-                    definitions.setdefault(name_of(part), []).append(node)
-    return {
-        name for module in trees for name in _Finder(module, trees[module], definitions).names()
-    }
+    defined = definitions([node for tree in trees.values() for node in tree.body])
+    return {name for module in trees for name in _Finder(module, trees[module], defined).names()}
 
 
 class _Finder:
     def __init__(
-        self, module: str, tree: ast.Module, definitions: Mapping[str, list[ast.stmt]]
+        self, module: str, tree: ast.Module, defined: Mapping[str, list[ast.stmt]]
     ) -> None:
         self._module = module
         self._tree = tree
-        self._definitions = definitions
+        self._definitions = defined
         self._owners = owners(tree)
         self._parents = {c: node for node in ast.walk(tree) for c in ast.iter_child_nodes(node)}
 
@@ -57,18 +45,26 @@ class _Finder:
         for node, parent in self._parents.items():
             if isinstance(node, ast.keyword) and node.arg is None:
                 raise self._refusal(parent, "passes arguments with **")
-            name = source_name(name_of(node))
+            name = source_name(node.name if isinstance(node, ast.alias) else name_of(node))
             if self._is_reflective(node) and not self._is_harmless(node, parent):
                 raise self._refusal(parent, f"uses {name}")
+            if name.startswith("__"):  # MicroPython may look it up by itself
+                yield name
             if is_read(node) and name in _TAKE_A_NAME:
-                if not (isinstance(parent, ast.Call) and parent.func is node and parent.args[1:]):
-                    raise self._refusal(parent, f"hands {name} on")
-                yield from self._names_given(parent)
+                match parent:
+                    case ast.Call(f, [first, _, *_]) if (
+                        f is node and type(first) is not ast.Starred
+                    ):
+                        yield from self._names_given(parent)
+                    case _:
+                        raise self._refusal(parent, f"hands {name} on, or hides its arguments")
 
     def _is_reflective(self, node: ast.AST) -> bool:
         name, owner = name_of(node), self._owners.get(node)
         if isinstance(node, ast.Attribute) or isinstance(owner, ast.ClassDef):
             return name in _REFUSED_ATTRIBUTES
+        if isinstance(node, ast.alias) and owner is not self._tree:  # its uses are not followed
+            return node.name in (*_TAKE_A_NAME, "modules")
         return owner is self._tree and name in _REFUSED_GLOBALS
 
     def _is_harmless(self, node: ast.AST, parent: ast.AST) -> bool:
@@ -92,7 +88,7 @@ class _Finder:
         except (LookupError, TypeError):
             raise self._refusal(call, "reaches attributes whose names cannot be listed") from None
         for name in _words(values):
-            if name in _REFUSED_ATTRIBUTES:
+            if name in (*_REFUSED_ATTRIBUTES, "__init__"):  # a constructor may have been freed
                 raise self._refusal(call, f"uses {name}")
             yield name
 
@@ -118,7 +114,7 @@ class _Finder:
                 return tuple(str.split(self._value(text)))  # type: ignore[arg-type]
             case ast.BinOp(left, ast.Add(), right):
                 return self._value(left, in_global) + self._value(right, in_global)  # type: ignore[operator]
-            case ast.Name(name) if "@" in name:
+            case ast.Name(name) if is_linked(name):
                 match self._definitions[name]:
                     case [ast.Assign([ast.Name()], value)]:
                         return self._value(value, in_global=True)
@@ -126,7 +122,7 @@ class _Finder:
                         return None
             case ast.Lambda() | ast.Constant(None):
                 return None
-            case ast.expr() if (constant := constant_value(node, {})) is not None:
+            case ast.expr() if (constant := constant_value(node)) is not None:
                 return constant
         raise LookupError
 

@@ -6,15 +6,15 @@ two private attributes of unrelated classes. So no object can answer to another'
 
 import ast
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count, islice, product
 from string import ascii_letters, ascii_uppercase, digits
 
 from edge.ports.rp2.tracebacks import ATTRIBUTES, CLASSES, FUNCTIONS
-from host_tools.pico.built_in_names import built_in_names
-from host_tools.pico.families import families, private_attributes
-from host_tools.pico.link import source_name
+from host_tools.pico.built_in_names import built_in_names, is_built_in
+from host_tools.pico.families import families, is_closed, private_attributes
+from host_tools.pico.link import is_linked, source_name
 from host_tools.pico.scopes import is_read, name_of, owners, rename
 from host_tools.pico.syntax import Unlinkable
 
@@ -28,25 +28,26 @@ class Renamed:
     long_names: dict[str, dict[str, str]]  # by a heading of `tracebacks`, and by short name
 
 
-def shorten(
-    trees: Mapping[str, ast.Module], in_texts: Collection[str], entries: Collection[str]
-) -> Renamed:
+def shorten(trees: Mapping[str, ast.Module], in_texts: set[str], entries: list[str]) -> Renamed:
     """Exceptions keep their names, as do the globals `entries` and the attributes `in_texts`."""
+    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
     owner_of = {node: owner for tree in trees.values() for node, owner in owners(tree).items()}
     symbols = {module: _symbols(tree, owner_of) for module, tree in trees.items()}
     symbol_of = {node: symbol for found in symbols.values() for node, symbol in found.items()}
     groups = families(trees)
-    whole = {*entries, *_with_built_in_bases(groups)}
-    long = _to_shorten(trees, symbol_of, in_texts, whole)
+    whole = {
+        *entries,
+        *(node.name for family in groups if not is_closed(family) for node in family),
+    }
+    long = _to_shorten(nodes, symbol_of, in_texts, whole)
 
-    private = {(_ATTRIBUTE, name) for name in private_attributes(trees, owner_of)}
+    private = {(_ATTRIBUTE, name) for name in private_attributes(nodes, groups, owner_of)}
     public = {symbol for symbol in long if symbol[0] == _ATTRIBUTE} - private
     apart = [{symbol for symbol in long if symbol[0] == _GLOBAL}, public]
     for found in symbols.values():  # so that the module in a traceback tells which name is meant
-        apart.append({symbol for symbol in found.values() if symbol[0] != _LOCAL})
-    for node in (n for tree in trees.values() for n in ast.walk(tree)):
-        if isinstance(node, ast.FunctionDef | ast.Lambda):
-            apart.append({symbol_of[part] for part in ast.walk(node) if part in owner_of})
+        apart.append({s for n, s in found.items() if s[0] != _LOCAL or type(n) is ast.FunctionDef})
+    for function in (node for node in nodes if isinstance(node, ast.FunctionDef | ast.Lambda)):
+        apart.append({symbol_of[part] for part in ast.walk(function) if part in owner_of})
     for family in groups:
         inside = {symbol_of.get(node) for member in family for node in ast.walk(member)}
         apart.append(public | (private & inside))
@@ -74,32 +75,21 @@ def _symbols(tree: ast.Module, owner_of: Mapping[ast.AST, ast.AST]) -> dict[ast.
     return found
 
 
-def _with_built_in_bases(groups: list[list[ast.ClassDef]]) -> Iterator[str]:
-    """Any exception is among these classes."""
-    for family in groups:
-        names = {node.name for node in family}
-        if any(name_of(base) not in names for node in family for base in node.bases):
-            yield from names
-
-
 def _to_shorten(
-    trees: Mapping[str, ast.Module],
-    symbol_of: Mapping[ast.AST, _Symbol],
-    in_texts: Collection[str],
-    whole: set[str],
+    nodes: list[ast.AST], symbol_of: Mapping[ast.AST, _Symbol], in_texts: set[str], whole: set[str]
 ) -> set[_Symbol]:
-    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
     # MicroPython holds a text once, so a name that is also a text costs nothing more.
     texts = {n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)}
     kept = {*built_in_names(), *in_texts, *texts}
     fixed = {node.name for node in nodes if isinstance(node, ast.ClassDef)}
     fixed_locals = fixed | {node.arg for node in nodes if isinstance(node, ast.keyword)}
     fixed_locals |= {n for node in nodes if isinstance(node, ast.Nonlocal) for n in node.names}
+    fixed_locals |= {a.arg for node in nodes for a in getattr(node, "kwonlyargs", ())}
     whole_names = set(map(source_name, whole))
     long = set()
     for node, (kind, name) in symbol_of.items():
         if kind == _GLOBAL:
-            wanted = "@" in name and name not in whole
+            wanted = is_linked(name) and name not in whole
         elif kind == _ATTRIBUTE:
             wanted = not is_read(node) and name not in kept and name not in fixed
         else:  # only an argument's name is compiled, but any local could hide a global
@@ -115,17 +105,14 @@ def _short_names(
 ) -> dict[_Symbol, str]:
     """Each gets the first name that no other has in any of the groups `apart` that it is in."""
     names = list(islice(_spellings(taken), len(long)))
-    used = [0] * len(apart)  # for each group, a bit for each of `names`
+    in_use: list[set[str]] = [set() for _ in apart]
     short = {}
     for symbol in sorted(long):
-        groups = [number for number, group in enumerate(apart) if symbol in group]
-        in_use = 0
-        for number in groups:
-            in_use |= used[number]
-        first_free = next(place for place in count() if not in_use >> place & 1)
-        for number in groups:
-            used[number] |= 1 << first_free
-        short[symbol] = names[first_free]
+        near = [used for group, used in zip(apart, in_use, strict=True) if symbol in group]
+        ruled_out = set().union(*near)
+        short[symbol] = next(name for name in names if name not in ruled_out)
+        for used in near:
+            used.add(short[symbol])
     return short
 
 
@@ -147,6 +134,8 @@ def _check_no_clash(
     mentioned = {name for _, name in unshortened.values()}
     for node, (kind, name) in unshortened.items():
         other = linked_name.get(source_name(name), name)
+        if name in whole and (is_built_in(source_name(name)) or name.startswith("__")):
+            raise Unlinkable(module, node, f"the name {source_name(name)} is reserved for Python")
         if node in owner_of and other != name and (kind == _GLOBAL or other in mentioned):
             raise Unlinkable(module, node, f"two things are called {source_name(name)}")
 

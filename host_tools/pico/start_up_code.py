@@ -7,8 +7,8 @@ import ast
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
-from host_tools.pico.families import families
-from host_tools.pico.scopes import name_of
+from host_tools.pico.families import families, is_closed
+from host_tools.pico.scopes import is_read, name_of, same_scope
 from host_tools.pico.syntax import Unlinkable
 
 FORGET = "edge.ports.rp2.forget_start_up"
@@ -22,6 +22,8 @@ def forgetting_module(
     The start-up is the calls to classes that `entry` makes before it imports FORGET. The modules
     are linked, and `roots` are the names that may be used without being mentioned.
     """
+    if FORGET in at_start:
+        raise Unlinkable(FORGET, trees[FORGET], f"only the entry function may import {FORGET}")
     family_of = {node.name: family for family in families(trees) for node in family}
     classes = {node.name: node for family in family_of.values() for node in family}
     droppable: defaultdict[str, list[tuple[str, ast.stmt]]] = defaultdict(list)
@@ -41,13 +43,16 @@ def forgetting_module(
             for receiver in _constructors_called_again(part):
                 family = family_of.get(owner if receiver in ("self", "super()") else receiver)
                 needed += [node.name for node in family] if family else classes
-        for node in tree.body:
-            if isinstance(node, ast.ClassDef) and node.decorator_list:
-                needed += [node.name, *(n for d in node.decorator_list for n in _mentions(d))]
+    for node in classes.values():
+        if not is_closed(family_of[node.name]):  # other code may hold the class, and call it
+            header = [*node.decorator_list, *node.bases]
+            needed += [node.name, *(name for part in header for name in _mentions(part))]
     seen = set()
     while needed:
         if (name := needed.pop()) not in seen:
             seen.add(name)
+            if name == entry:  # the start-up may run again
+                needed += classes
             if name in classes:  # its constructor may be its base's
                 needed += (n for base in classes[name].bases for n in _mentions(base))
             for _, function in droppable.pop(name, ()):
@@ -85,11 +90,13 @@ def _imports_forget(node: ast.AST) -> list[ast.Constant]:
 
 
 def _constructors_called_again(part: ast.stmt) -> Iterator[str]:
-    """The X of each `X.__init__`, but for a constructor's call to its base's."""
+    """The X of each `X.__init__`, but for a constructor's direct call to its base's."""
+    body = part.body if isinstance(part, ast.FunctionDef) and part.name == "__init__" else []
+    calls = {n.func for line in body for n in same_scope(line) if isinstance(n, ast.Call)}
     for node in ast.walk(part):
-        if isinstance(node, ast.Attribute) and node.attr == "__init__":
-            receiver = ast.unparse(node.value)
-            if (name_of(part), receiver) != ("__init__", "super()"):
+        if name_of(node) == "__init__" and is_read(node):
+            receiver = ast.unparse(node.value) if isinstance(node, ast.Attribute) else "self"
+            if receiver != "super()" or node not in calls:
                 yield receiver
 
 

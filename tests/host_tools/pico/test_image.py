@@ -183,6 +183,16 @@ def test_a_traceback_can_be_read_in_the_names_and_lines_of_the_source(tmp_path):
     ]
 
 
+def test_a_traceback_never_gives_the_name_of_something_else(tmp_path):
+    lines = ["class Thing: pass", "def apply(inner):", " outer()", "def outer():", " def inner():"]
+    lines += ["  measure(Thing(), size=1)", " inner()", "def measure(thing, *, size, width): pass"]
+    printed = linked(tmp_path, main="\n".join([*lines, "def run():", " apply(1)"]))
+    table = (tmp_path / LONG_NAMES_FILE).read_text().splitlines()
+    text = with_long_names("\n".join(printed), table)
+    assert re.findall(r", in (\w+)", text) == ["run", "apply", "outer", "inner"]
+    assert text.endswith("argument 'width'\n")
+
+
 def test_the_settings_lose_their_help_and_code_that_reads_it_is_refused():
     table = {"settings": "", "settings.table": edge_sources()["edge.settings.table"]}
     main = "from edge.settings.table import TABLE\ndef run():\n    print(TABLE[0].%s)"
