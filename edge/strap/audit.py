@@ -11,11 +11,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from edge.records import IMPLAUSIBLE_RATE
 from edge.strap.flaws import FILLER, MILLISECONDS, PULSE_DISAGREES, REPEATS, TOO_FEW, TOO_MANY
 from edge.strap.packets import UNITS_PER_S, Measurement
 
 _AS_SENT = ""
-_READINGS = (_AS_SENT, FILLER, REPEATS)  # the first that holds is taken
+_READINGS = (_AS_SENT, FILLER, REPEATS)
 
 _SHORTEST_UNITS = 240  # a pulse of 256: anything shorter is a filler under every reading
 _FILLER_SHARE = 0.7  # of the interval that the packet's pulse implies
@@ -25,11 +26,14 @@ _BLOCK_S = 10
 _BLOCKS_KEPT = 30
 _BLOCKS_JUDGED = 9  # for the errors that are slow to show: in time for the first window
 _MOST_SINKING_S = 5.0  # packets can be 4 s late for a while, and then punctual again
-_HOLDS_WITHIN_S = 2.0
+_FILLER_SINKING_S = 1.5  # is enough if fillers explain it, for they soon look like a slower pulse
+_LEVEL_S = 0.5  # an age that sinks by less has held
+_LEVEL_WITHOUT_REPEATS_S = 2.0
+_LEVEL_DRIFT = 0.006  # of the time: less than one repeat in the blocks that are judged
 _STEADY_LOSS_S = 0.5  # in every block; a strap that slips loses its beats in bursts instead
-_DROPOUT_S = 2.0  # more than this lost in one block is no error of the unit
+_DROPOUT_S = 2.0  # more than this lost in one block is no flaw of the intervals
 # How long a flaw stands once it is found: until the audit could have found it again.
-_DISTRUST_S = {TOO_MANY: 60, TOO_FEW: 60, PULSE_DISAGREES: 15}
+_DISTRUST_S = {TOO_MANY: 60, TOO_FEW: 60, PULSE_DISAGREES: 15, IMPLAUSIBLE_RATE: 15}
 
 # Beats counted, over the beats that the pulse implies. A strap smooths its pulse, so the two can
 # differ widely for some seconds.
@@ -38,6 +42,9 @@ _APART_BLOCKS = 5
 _TOO_LONG = 0.955
 _MS_RATIO = UNITS_PER_S / 1000
 _MS_TOLERANCE = 0.014
+
+_RACING_PULSE = 150  # a dry strap can read this, but a seated driver does not keep it up
+_RACING_BLOCKS = 2
 
 
 class Audited(NamedTuple):
@@ -63,7 +70,7 @@ class Audit:
     def __init__(self) -> None:
         self.mended: list[str] = []  # the flaws found so far that are being put right
         self.flaw = ""  # why the intervals are not to be used at present, if they are not
-        self._reading = _AS_SENT
+        self.reading = _AS_SENT  # or the flaw whose intervals are being left out
         self._units_per_s = UNITS_PER_S
         self._fillers = 0
         self._latest: tuple[int, ...] = ()
@@ -96,8 +103,8 @@ class Audit:
         units_per_s = self._units_per_s
         self._record(at_s, measurement.pulse, readings)
         afresh = self._sends_too_much(at_s) or self._units_per_s != units_per_s
-        repeats_s = readings[_AS_SENT][:repeated] if self._reading == REPEATS else ()
-        return Audited(readings[self._reading], repeats_s, afresh)
+        repeats_s = readings[_AS_SENT][:repeated] if self.reading == REPEATS else ()
+        return Audited(readings[self.reading], repeats_s, afresh)
 
     def _without_tiny(self, intervals: tuple[int, ...]) -> tuple[int, ...]:
         kept = tuple(units for units in intervals if units >= _SHORTEST_UNITS)
@@ -121,8 +128,8 @@ class Audit:
             block.least_age_s[reading] = min(block.least_age_s.get(reading, age_s), age_s)
         if pulse:
             block.pulses.add(pulse)
-            block.beats += len(readings[self._reading])
-            block.implied_beats += sum(readings[self._reading]) * pulse / 60
+            block.beats += len(readings[self.reading])
+            block.implied_beats += sum(readings[self.reading]) * pulse / 60
 
     def _sends_too_much(self, at_s: float) -> bool:
         """If so, another reading is taken, or else the strap is distrusted."""
@@ -130,16 +137,18 @@ class Audit:
             reading: usual_s - (at_s - self._sums_s[reading])
             for reading, usual_s in self._usual_age_s.items()
         }
-        if sunk_s.get(self._reading, 0) <= _MOST_SINKING_S:
+        if not sunk_s:
             return False
-        holding = [reading for reading in _READINGS if sunk_s[reading] < _HOLDS_WITHIN_S]
-        if REPEATS in holding and _pulse_ratio(list(self._blocks)) < _TOO_LONG:
-            holding.remove(REPEATS)  # a steady heart's own repeats would hide stretched intervals
-        if holding:
-            self._reading = holding[0]
-            self._note(self._reading)
+        too_long = _pulse_ratio(list(self._blocks)) < _TOO_LONG  # a heart's own repeats can hide it
+        if sunk_s[self.reading] > _FILLER_SINKING_S and sunk_s[FILLER] < _LEVEL_S:
+            self.reading = FILLER
+        elif sunk_s[self.reading] <= _MOST_SINKING_S:
+            return False
+        elif sunk_s[REPEATS] < _LEVEL_WITHOUT_REPEATS_S and not too_long:
+            self.reading = REPEATS
         else:
             self._distrust(TOO_MANY, at_s)
+        self._note(self.reading)
         self.restart()
         return True
 
@@ -151,31 +160,38 @@ class Audit:
             # The lower of two neighbours, since one whole block may have been late.
             self._usual_age_s[reading] = max(map(min, pairwise(ages_s)), default=ages_s[0])
         recent = blocks[-_BLOCKS_JUDGED:]
-        if _pulse_disagrees(recent):
+        if _pulse_races(recent):
+            self._distrust(IMPLAUSIBLE_RATE, at_s)
+        elif _pulse_disagrees(recent):
             self._distrust(PULSE_DISAGREES, at_s)
         elif len(recent) == _BLOCKS_JUDGED:
+            if self.reading != _AS_SENT and _drift(recent, _AS_SENT) > -_LEVEL_DRIFT:
+                self.reading = _AS_SENT  # the flaw has stopped
+                self.restart()
             if min(_losses_s(recent, _AS_SENT)) > _STEADY_LOSS_S:
                 self._distrust(TOO_FEW, at_s)
             self._check_unit(recent)
 
     def _check_unit(self, blocks: list[_Block]) -> None:
-        """Lost packets can take the same 2.4 % of the time, so the pulse must show it too."""
+        """Lost packets can take the same 2.4 % of the time, so the pulse must show it too.
+
+        They can also hide that a strap has gone back to the standard unit, so there the pulse
+        alone decides.
+        """
         third = len(blocks) // 3
         ratios = [_pulse_ratio(blocks[i : i + third]) for i in range(0, len(blocks), third)]
-        span_s = blocks[-1].start_s - blocks[0].start_s
-        losses_s = _losses_s(blocks, self._reading)
         error = _MS_RATIO - 1 if self._units_per_s == UNITS_PER_S else 1 / _MS_RATIO - 1
         pulse_shows_it = all(abs(ratio - 1 - error) < _MS_TOLERANCE for ratio in ratios)
-        clock_shows_it = sum(losses_s) / span_s / error > 0.5 and max(losses_s) < _DROPOUT_S
-        if not (pulse_shows_it and clock_shows_it and _pulse_varies(blocks)):
+        if not (pulse_shows_it and _pulse_varies(blocks)):
             return
-        if self._units_per_s == UNITS_PER_S:
-            self._units_per_s = 1000
-            self._note(MILLISECONDS)
-        else:
+        if self._units_per_s != UNITS_PER_S:
             self._units_per_s = UNITS_PER_S
             self.mended.remove(MILLISECONDS)
-        self.restart()
+            self.restart()
+        elif _drift(blocks, self.reading) > error / 2:
+            self._units_per_s = 1000
+            self._note(MILLISECONDS)
+            self.restart()
 
     def _note(self, flaw: str) -> None:
         if flaw and flaw not in self.mended:
@@ -191,6 +207,12 @@ def _losses_s(blocks: list[_Block], reading: str) -> list[float]:
     return [b.least_age_s[reading] - a.least_age_s[reading] for a, b in pairwise(blocks)]
 
 
+def _drift(blocks: list[_Block], reading: str) -> float:
+    """The same as a share of the time, leaving out the blocks with a dropout."""
+    losses_s = [loss_s for loss_s in _losses_s(blocks, reading) if loss_s < _DROPOUT_S]
+    return sum(losses_s) / (len(losses_s) * _BLOCK_S) if losses_s else 0.0
+
+
 def _pulse_ratio(blocks: list[_Block]) -> float:
     implied_beats = sum(block.implied_beats for block in blocks)
     return sum(block.beats for block in blocks) / implied_beats if implied_beats else 1.0
@@ -199,6 +221,11 @@ def _pulse_ratio(blocks: list[_Block]) -> float:
 def _pulse_varies(blocks: list[_Block]) -> bool:
     """A pulse that never changes is no measurement."""
     return len({pulse for block in blocks for pulse in block.pulses}) > 1
+
+
+def _pulse_races(blocks: list[_Block]) -> bool:
+    lowest = [min(block.pulses, default=0) for block in blocks[-_RACING_BLOCKS:]]
+    return len(lowest) == _RACING_BLOCKS and min(lowest) > _RACING_PULSE
 
 
 def _pulse_disagrees(blocks: list[_Block]) -> bool:

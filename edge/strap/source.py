@@ -75,6 +75,7 @@ class StrapSource:
         self._repeats = 0
         self._changed_ms = 0  # when the latest interval came that was no repeat
         self._halves = 0
+        self._flaw = ""  # why the state is DISTRUSTED, while it is
         self._told: set[str] = set()  # the flaws that have had their event
         self._counters = dict.fromkeys(("packets", "torn", "connections", "process_restarts"), 0)
         self._test: SelfTest | None = None
@@ -155,8 +156,8 @@ class StrapSource:
         found = list(self._audit.mended)
         if self._halves >= _HALVES_TO_TELL:
             found.append(flaws.HALF_INTERVAL)
-        if self._state == DISTRUSTED and self._audit.flaw:
-            found.append(self._audit.flaw)
+        if self._state == DISTRUSTED:
+            found.append(self._flaw)
         elif self._state == BEATING and self._monitor.reason in flaws.WORDS:
             found.append(self._monitor.reason)
         return found
@@ -232,7 +233,11 @@ class StrapSource:
         if not self._audit.flaw:
             self._timeline.add(at_ms / 1000, intervals_s, repeats_s)
         if intervals_s or repeats_s:
-            self._state = DISTRUSTED if self._audit.flaw else BEATING
+            self._flaw = self._audit.flaw
+            if self._audit.reading == flaws.REPEATS and not self._timeline.can_tell_repeats():
+                self._flaw = self._flaw or flaws.UNCLEAR_REPEATS
+                self._monitor.withhold(WINDOW_S)
+            self._state = DISTRUSTED if self._flaw else BEATING
             self._heartbeat_ms = at_ms
             self._has_intervals = True
             self._set_fault("")

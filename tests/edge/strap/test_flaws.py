@@ -11,6 +11,7 @@ import cabpulse
 from edge.records import IMPLAUSIBLE_RATE, NOISY, WRONG_INTERVALS
 from edge.strap import flaws
 from host_tools.box import health
+from tests.support.faulty_strap import Fault, Link, faulty_items
 from tests.support.strap import (
     as_items,
     h7_packets,
@@ -35,6 +36,11 @@ def played(sent, change=lambda held: held, start_s=0, end_s=10_000, chain=False)
         for time_s, pulse, held in sent
     )
     return play(as_items(packets), chain=chain)
+
+
+def driven(seconds, mean_s, link, *faults, chain=False):
+    intervals = list(islice(heart(mean_s), int(seconds / mean_s)))
+    return play(faulty_items(intervals, link, faults), chain=chain)
 
 
 def flaws_of(source):
@@ -91,6 +97,43 @@ def test_repeats_are_left_out_but_not_the_hearts_own(mean_s, period_s, start_s):
     source, heard = played(sent, repeating(), start_s)
     assert flaws_of(source) == [flaws.REPEATS]
     assert_ends_true(heard, sent, int(110 / mean_s))
+
+
+def test_repeats_that_uneven_timing_hides_are_withheld():
+    source, heard = driven(260, 1.1, Link(1, detection_s=0.45), Fault("repeats"), chain=True)
+    assert {window["reason"] for window in heard.windows[11:]} == {WRONG_INTERVALS}
+    assert flaws_of(source) == [flaws.REPEATS, flaws.UNCLEAR_REPEATS]
+    assert not intervals_check(source)["ok"]
+
+
+def test_a_strap_is_trusted_again_once_its_repeats_stop():
+    _, heard = driven(330, 1.1, Link(1, detection_s=0.45), Fault("repeats", end_s=150))
+    assert heard.conditions[140] == NOISY and NOISY not in heard.conditions[270:]
+
+
+def test_fillers_are_found_before_they_look_like_a_slower_pulse():
+    source, _ = driven(85, 0.8, Link(3), Fault("filler", start_s=60, filler=300))
+    assert flaws_of(source) == [flaws.FILLER]
+
+
+def test_a_dry_start_is_never_judged():
+    source, heard = driven(170, 0.6, Link(), Fault("dry"), chain=True)
+    assert {window["reason"] for window in heard.windows[11:]} == {WRONG_INTERVALS}
+    assert flaws_of(source) == [IMPLAUSIBLE_RATE]
+
+
+def test_milliseconds_are_found_beside_repeats():
+    sent = worn(200, period_s=0.5)
+    sent = [(time_s, pulse, scaled(1000 / 1024)(held)) for time_s, pulse, held in sent]
+    lossy = [one for one in sent if one[0] % 50 >= 3 or one[0] < 50]
+    source, _ = played(lossy, repeating())
+    assert flaws.MILLISECONDS in flaws_of(source)
+
+
+def test_lost_packets_do_not_hide_the_end_of_milliseconds():
+    fault = Fault("milliseconds", end_s=200)
+    assert flaws_of(driven(200, 0.8, Link(share_lost=0.04), fault)[0]) == [flaws.MILLISECONDS]
+    assert flaws_of(driven(400, 0.8, Link(share_lost=0.04), fault)[0]) == []
 
 
 @pytest.mark.parametrize(("mean_s", "period_s"), [(0.8, 1), (0.6, 2), (1.2, 0.5)])
