@@ -28,8 +28,8 @@ _CAUSES = (
     IMPLAUSIBLE_RATE,
     IRREGULAR,
     NO_VARIABILITY,
-    RATE_STEP,
     WRONG_INTERVALS,
+    RATE_STEP,  # after WRONG_INTERVALS, or a strap's flaw would keep a false baseline alive
     NO_HEART,
     FLAT,
     CLIPPED,
@@ -39,7 +39,7 @@ _CAUSES = (
 )
 _FIRST_BARRED = const(2)
 _NO_VARIABILITY = const(4)
-_RATE_STEP = const(5)
+_RATE_STEP = const(6)
 _FIRST_ABSENT = const(7)
 _STRAP_QUIET = const(12)  # a strap's beats that come late for such a second are still true
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 import cabpulse
-from edge.records import IMPLAUSIBLE_RATE, NOISY, WRONG_INTERVALS
+from edge.records import IMPLAUSIBLE_RATE, NOISY, RATE_STEP, WRONG_INTERVALS
 from edge.strap import flaws
 from host_tools.box import health
 from tests.support.faulty_strap import Fault, Link, faulty_items
@@ -120,6 +120,12 @@ def test_a_dry_start_is_never_judged():
     source, heard = driven(170, 0.6, Link(), Fault("dry"), chain=True)
     assert {window["reason"] for window in heard.windows[11:]} == {WRONG_INTERVALS}
     assert flaws_of(source) == [IMPLAUSIBLE_RATE]
+
+
+def test_a_flaw_does_not_hide_the_end_of_a_dry_start():
+    faults = Fault("dry", end_s=60, dry_pulse=130), Fault("repeats", start_s=60)
+    _, heard = driven(160, 1.1, Link(1, detection_s=0.45), *faults, chain=True)
+    assert RATE_STEP in [window["reason"] for window in heard.windows]  # so the baseline is new
 
 
 def test_milliseconds_are_found_beside_repeats():
