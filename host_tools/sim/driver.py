@@ -48,7 +48,10 @@ class Driver:
             self._press(waking_s)
 
     def finger_down(self) -> bool:
-        now_s = max(0, self._now_s())  # so a press at 0 is down from power-up
+        now_s = self._now_s()
+        if 0 <= now_s < self._presses[0][0]:  # as at nearly every step of a replay
+            return False
+        now_s = max(0, now_s)  # so a press at 0 is down from power-up
         while self._presses[0][1] + _SETTLING_S <= now_s:
             del self._presses[0]
         return self._has_press(now_s, now_s)
