@@ -19,8 +19,13 @@ _HOLE = 1.5  # periods of silence in which a packet should have come
 
 _DETECTION_S = 0.45  # a Polar H10 reports a beat up to this much later than it could
 _SHORTEST_LOSS = 0.75  # of the usual interval
+_SUREST_REPEAT = 0.95  # of an interval: this much time left over shows that a repeat was a beat
+_RADIO_S = 0.05  # a punctual packet may wait this long for the link
 # Of an interval. Ages that spread wider let false repeats in, which fold them back to about 0.9.
 _CLEAR_BAND = 0.8
+_STEADY_BAND_S = 0.6  # two punctual packets a second keep within this, whatever the pulse
+_BAND_PACKETS = 50  # over which that is measured
+_SETTLING = 30  # packets after a fresh start, in which the least age is still being found
 _LONGEST_REPEAT_DOUBT_S = 3.0
 _MOST_REPEATS = 4  # true ones in a row
 _WANDER_S = 0.25  # ages spread further than this if packets follow a clock and not the beats
@@ -142,11 +147,11 @@ class Timeline:
 
     def can_tell_repeats(self) -> bool:
         """Only time tells a repeat from a beat, so the ages must keep to less than an interval."""
-        if not self._joined:
+        if not self._joined or len(self._ages_s) < _SETTLING + _BAND_PACKETS:
             return True
-        ages_s = sorted(self._ages_s)
+        ages_s = sorted(list(self._ages_s)[-_BAND_PACKETS:])
         band_s = ages_s[len(ages_s) * 9 // 10] - ages_s[0]  # a few packets may be late
-        return band_s < _CLEAR_BAND * median(self._intervals_s)
+        return band_s < max(_CLEAR_BAND * median(self._intervals_s), _STEADY_BAND_S)
 
     def _period_s(self) -> float:
         return median(self._spacings_s) if len(self._spacings_s) >= 3 else _USUAL_PERIOD_S
@@ -168,12 +173,14 @@ class Timeline:
     def _true_repeats(self, now_s: float) -> int | None:
         """How many of the first waiting packet's repeats were beats, or None if not yet known."""
         first, rise_s = self._waiting[0], min(self._rises_s())
-        count = int(rise_s / first.repeats_s[0] + _ROUND_UP)
-        if not count:
+        interval_s = first.repeats_s[0]
+        # A beat waits up to a period for its packet, so that much of a rise means nothing.
+        least_s = max(self._period_s() + _RADIO_S, _SHORTEST_LOSS * interval_s)
+        if rise_s < min(least_s, _SUREST_REPEAT * interval_s) or min(self._ages_s) < _EARLIEST_S:
             return 0
         if len(self._waiting) < _WITNESSES and now_s - first.at_s < _LONGEST_REPEAT_DOUBT_S:
             return None
-        return count
+        return max(1, int(rise_s / interval_s + _ROUND_UP))
 
     def _lost_s(self, now_s: float) -> float | None:
         """The time lost before the first waiting packet: 0 if none, None if not yet known."""

@@ -106,9 +106,15 @@ def test_repeats_that_uneven_timing_hides_are_withheld():
     assert not intervals_check(source)["ok"]
 
 
+def test_steady_repeats_are_mended_at_a_fast_pulse():
+    source, heard = driven(260, 0.57, Link(0.5, radio_s=0.04), Fault("repeats"), chain=True)
+    assert flaws_of(source) == [flaws.REPEATS]
+    assert not any(window["reason"] for window in heard.windows[15:])
+
+
 def test_a_strap_is_trusted_again_once_its_repeats_stop():
-    _, heard = driven(330, 1.1, Link(1, detection_s=0.45), Fault("repeats", end_s=150))
-    assert heard.conditions[140] == NOISY and NOISY not in heard.conditions[270:]
+    _, heard = driven(380, 1.1, Link(1, detection_s=0.45), Fault("repeats", end_s=200))
+    assert heard.conditions[190] == NOISY and NOISY not in heard.conditions[320:]
 
 
 def test_fillers_are_found_before_they_look_like_a_slower_pulse():
