@@ -15,7 +15,7 @@ from host_tools.box.receiver import receiver_in_words
 from host_tools.laptop.logged_box import LoggedBox
 from host_tools.trip.durations import span
 from host_tools.trip.sleepiness import rating_in_words
-from host_tools.trip.times_of_day import TOLD_SHOWN_S, sleep_in_words
+from host_tools.trip.times_of_day import TOLD_SHOWN_S, local_span, sleep_in_words
 
 # How much a headline asks of the driver.
 CALM, NOTICE, URGENT = "calm", "notice", "urgent"
@@ -128,8 +128,7 @@ def _last_sleep(box: LoggedBox) -> str:
     told = box.header.slept or box.program.loop.monitor.sleep.told()
     if not told or utc_s - told[1] >= TOLD_SHOWN_S:
         return f"taken to be the usual {box.header.settings['sleep.usual']}"
-    start, end = ((time_s + offset_s) // 60 for time_s in told)
-    return sleep_in_words((start, end))
+    return sleep_in_words(local_span(told, offset_s))
 
 
 def _pulse(box: LoggedBox) -> int | None:
