@@ -40,6 +40,7 @@ def main_program(folder):
         now_ms=lambda: link.now_ms & CLOCK_MASK,
         wall_clock=lambda: None,
         open_source=lambda settings, monitor, sink: StrapSource(NAME, monitor, link),
+        open_receiver=lambda settings: None,
         open_pins=lambda settings: SimpleNamespace(**idle),
     )
     with closing(Program(port)) as program:
