@@ -34,9 +34,11 @@ def _can_be_copied(name: str, value: object, trees: list[ast.Module]) -> bool:
     """`is` must not tell the copies apart, so a large integer may only be used in arithmetic."""
     if not isinstance(value, int):
         return is_interned(value)
+    if -(2**30) <= value < 2**30:
+        return True
     others = (n for tree in trees for n in ast.walk(tree) if not isinstance(n, ast.BinOp))
     uses = (part for node in others for part in ast.iter_child_nodes(node) if is_read(part))
-    return -(2**30) <= value < 2**30 or name not in map(name_of, uses)
+    return name not in map(name_of, uses)
 
 
 class _Writer(ast.NodeTransformer):

@@ -67,8 +67,9 @@ def _within_reach(start: ast.AST, known: _Definitions) -> list[str]:
         for node in ast.walk(waiting.pop()):
             match node:
                 case ast.Name(name, ast.Load()) | ast.AugAssign(ast.Name(name)):
-                    waiting += [] if name in found else known.get(name, [])
-                    found[name] = None
+                    if name not in found:
+                        found[name] = None
+                        waiting += known.get(name, [])
     return list(found)
 
 
